@@ -1,0 +1,75 @@
+using Sympatry.Experiments.Records;
+using Sympatry.Models.Simulations;
+
+namespace Sympatry.Cluster.Status;
+
+/// <param name="Coordinator">Its node's address, or null while there is none.</param>
+/// <param name="Stale">The coordinator did not answer in time, so all but membership is the last that this node heard.</param>
+/// <param name="Runs">Every unfinished run and the most recent finished ones, newest first.</param>
+internal sealed record ClusterStatus(string? Coordinator, bool Stale, NodeStatus[] Nodes, RunStatus[] Runs);
+
+/// <param name="Address">host:port.</param>
+/// <param name="Status">Akka's member status in lower case. A lost node stays listed as "removed" until it returns, for a day at most.</param>
+/// <param name="Load">The process's processor time over its threads' worth, about 0 to 1.</param>
+/// <param name="MemoryBytes">The process's working set.</param>
+/// <param name="MemoryLimitBytes">What simulations may use.</param>
+internal sealed record NodeStatus(
+    string Address, string Status, bool Reachable, int Threads, int Parts, double Load, long MemoryBytes, long MemoryLimitBytes);
+
+internal enum RunState
+{
+    Queued,
+    Running,
+    Paused,
+    Completed,
+    Cancelled,
+    Failed,
+}
+
+internal sealed record RunStatus(
+    string Id,
+    string Name,
+    string Model,
+    RunState State,
+    double Progress,
+    double? EtaSeconds,
+    int Simulations,
+    int SimulationsDone,
+    int Recoveries,
+    string? Error,
+    double StepsPerSecond,
+    double? CheckpointAgeSeconds,
+    DateTimeOffset SubmittedAt,
+    DateTimeOffset? FinishedAt);
+
+/// <param name="Points">The points with a finished replica, thinned to about a thousand.</param>
+/// <param name="RecentRecoveries">The last few, oldest first.</param>
+/// <param name="Preview">Only when asked for, and null until the first one arrives.</param>
+internal sealed record RunDetail(RunStatus Status, RunHistory History, PointAggregate[] Points, Recovery[] RecentRecoveries, Preview? Preview);
+
+/// <summary>The order parameter's time average at one point, over the replicas finished so far. NaN where undefined.</summary>
+internal sealed record PointAggregate(int Point, int Replicas, double Mean, double StandardError);
+
+internal sealed record Recovery(DateTimeOffset At, string Cause);
+
+/// <summary>A look at one simulation: a running one, or the first once the run is over.</summary>
+/// <param name="Series">Its recorded steps so far, thinned to a few hundred.</param>
+/// <param name="Parts">Where its parts run. Empty once it has finished.</param>
+internal sealed record Preview(int Point, int Replica, long Step, SeriesRow[] Series, Picture? Picture, PartPlace[] Parts);
+
+/// <summary>A part's units (lattice rows, shards) and the address of its node.</summary>
+internal sealed record PartPlace(int FirstUnit, int Units, string Node);
+
+/// <param name="Tiles">How many parts to cut each simulation into. Null lets the coordinator choose.</param>
+internal sealed record RunOptions(int? Tiles = null, double CheckpointSeconds = 30)
+{
+    public const int MostTiles = 1024;
+}
+
+internal enum RunCommand
+{
+    Pause,
+    Resume,
+    Cancel,
+    Delete,
+}

@@ -1,0 +1,62 @@
+using Sympatry.Models;
+using Sympatry.Models.Numerics;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments;
+
+/// <summary>A validated experiment with every value resolved. Simulations are numbered by point, then replica.</summary>
+internal sealed record Experiment
+{
+    public required Model Model { get; init; }
+
+    public required string Name { get; init; }
+
+    public required long Seed { get; init; }
+
+    public required int Replicas { get; init; }
+
+    public required long Steps { get; init; }
+
+    public required long RecordEvery { get; init; }
+
+    public required long AverageFrom { get; init; }
+
+    /// <summary>Ascending, with no repeat.</summary>
+    public required IReadOnlyList<long> Snapshots { get; init; }
+
+    /// <summary>The values that every point starts from. A swept parameter has its default here.</summary>
+    public required ParameterValues Parameters { get; init; }
+
+    /// <summary>The last axis varies fastest.</summary>
+    public required IReadOnlyList<SweepAxis> Sweep { get; init; }
+
+    /// <summary>The files that the experiment names, as they were read.</summary>
+    public IReadOnlyList<InputFile> Inputs { get; init; } = [];
+
+    public int Points => Sweep.Aggregate(1, (count, axis) => count * axis.Values.Count);
+
+    public int Simulations => Points * Replicas;
+
+    public Point PointAt(int index)
+    {
+        var values = Parameters;
+        for (int axis = Sweep.Count - 1, rest = index; axis >= 0; rest /= Sweep[axis--].Values.Count)
+            values = values.With(Sweep[axis].Parameter, Sweep[axis].Values[rest % Sweep[axis].Values.Count]);
+        return new Point(index, values, values.Key());
+    }
+
+    public StreamSeed SeedOf(Point point, int replica) => new(point.Key, Seed, replica);
+
+    public bool Records(long step) => step % RecordEvery == 0 || step == Steps;
+}
+
+internal sealed record SweepAxis(string Parameter, IReadOnlyList<Value> Values);
+
+/// <param name="Key">Names the point whatever sweep it stands in, so its records outlive a renumbering.</param>
+internal sealed record Point(int Index, ParameterValues Values, UInt128 Key);
+
+/// <param name="Name">A plain file name, which the resolved experiment file refers to.</param>
+internal sealed record InputFile(string Name, byte[] Content);
+
+/// <summary>An experiment as it travels and is stored: its text and the files that the text names, and no tie to a file system.</summary>
+internal sealed record ExperimentBundle(string Toml, IReadOnlyList<InputFile> Files);

@@ -1,0 +1,24 @@
+namespace Sympatry.Experiments.Records;
+
+/// <summary>What a run's simulations have left behind. One thread reads it at a time, and calls may nest.</summary>
+internal interface IRunRecords
+{
+    /// <summary>The point's finished replicas, ascending and streamed. More may appear between two calls while a run goes on.</summary>
+    IEnumerable<IFinishedSimulation> Finished(Point point);
+}
+
+internal interface IFinishedSimulation
+{
+    int Replica { get; }
+
+    /// <summary>Each observable's time average, then the end-of-run measures. NaN is an empty cell.</summary>
+    IReadOnlyList<double> Values { get; }
+
+    /// <summary>Every recorded step, ascending.</summary>
+    IEnumerable<SeriesRow> Series();
+
+    /// <summary>A forward-only stream of the snapshot at one of the experiment's snapshot steps.</summary>
+    Stream OpenSnapshot(long step);
+}
+
+internal readonly record struct SeriesRow(long Step, double[] Observables);

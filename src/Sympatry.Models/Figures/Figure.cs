@@ -1,0 +1,41 @@
+namespace Sympatry.Models.Figures;
+
+/// <summary>What to draw, and not how. Panels fill a grid row by row.</summary>
+/// <param name="Name">The file's stem, in lower case with hyphens.</param>
+internal sealed record Figure(string Name, string Caption, IReadOnlyList<Panel> Panels);
+
+internal abstract record Panel(string Title, Axis X, Axis Y);
+
+/// <summary>A limit left as NaN follows the data.</summary>
+internal sealed record Axis(string Label, double Minimum = double.NaN, double Maximum = double.NaN, bool Logarithmic = false);
+
+internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Curve> Curves) : Panel(Title, X, Y)
+{
+    public IReadOnlyList<Mark> Marks { get; init; } = [];
+}
+
+internal enum CurveStyle
+{
+    /// <summary>Simulation.</summary>
+    Points,
+
+    /// <summary>Theory, or a time series.</summary>
+    Line,
+    DashedLine,
+    Bars,
+}
+
+/// <summary>Curves of one <paramref name="Colour"/> index share a colour. An empty label stays out of the legend, and NaN is a gap.</summary>
+internal sealed record Curve(string Label, CurveStyle Style, int Colour, double[] X, double[] Y, double[]? Errors = null);
+
+/// <summary>A labelled line across a chart, such as a critical point.</summary>
+internal sealed record Mark(string Label, double At, bool Vertical = true);
+
+/// <summary>A lattice in square pixels with row 0 at the top, on a scale from 0 to <paramref name="Maximum"/>.</summary>
+/// <param name="Sites">The lattice's own size, which <paramref name="Values"/> may have been thinned from.</param>
+internal sealed record Map(string Title, double[,] Values, (int Height, int Width) Sites, string ScaleLabel, double Maximum)
+    : Panel(Title, new Axis("column x"), new Axis("row y"));
+
+/// <summary>A lattice coloured by the largest of its layers at each site, and fading out as their total falls to 0.</summary>
+internal sealed record CategoryMap(string Title, IReadOnlyList<double[,]> Layers, (int Height, int Width) Sites, IReadOnlyList<string> Labels)
+    : Panel(Title, new Axis("column x"), new Axis("row y"));

@@ -1,0 +1,8 @@
+namespace Sympatry.Models;
+
+internal static class ModelCatalog
+{
+    public static IReadOnlyList<Model> All { get; } =
+    [
+    ];
+}

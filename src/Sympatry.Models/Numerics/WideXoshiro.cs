@@ -1,0 +1,76 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Sympatry.Models.Numerics;
+
+/// <summary>Eight interleaved xoshiro256** streams. There are always eight, so the output does not depend on the vector width.</summary>
+internal sealed class WideXoshiro
+{
+    public const int Lanes = 8;
+
+    private readonly ulong[] state = new ulong[4 * Lanes];
+
+    /// <summary>Uses lanes 1 to 8 of the unit, which leaves lane 0 for a scalar stream.</summary>
+    public WideXoshiro(StreamSeed seed, long unit)
+    {
+        for (var lane = 0; lane < Lanes; lane++)
+            (state[lane], state[Lanes + lane], state[(2 * Lanes) + lane], state[(3 * Lanes) + lane]) = seed.Stream(unit, lane + 1).State;
+    }
+
+    public void Save(BinaryWriter writer) => writer.WriteValues<ulong>(state);
+
+    public void Load(BinaryReader reader) => reader.ReadValues<ulong>(state);
+
+    /// <summary>Fills a span whose length is a multiple of <see cref="Lanes"/>.</summary>
+    public void Fill(Span<ulong> bits)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(bits.Length % Lanes, 0);
+        if (bits.IsEmpty)
+            return;
+        if (Vector512.IsHardwareAccelerated)
+        {
+            FillAll(ref state[0], ref bits[0], (nuint)bits.Length);
+            return;
+        }
+        FillHalf(ref state[0], ref bits[0], (nuint)bits.Length);
+        FillHalf(ref state[Lanes / 2], ref bits[Lanes / 2], (nuint)bits.Length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void FillAll(ref ulong words, ref ulong bits, nuint count)
+    {
+        Vector512<ulong> s0 = Vector512.LoadUnsafe(ref words), s1 = Vector512.LoadUnsafe(ref words, Lanes);
+        Vector512<ulong> s2 = Vector512.LoadUnsafe(ref words, 2 * Lanes), s3 = Vector512.LoadUnsafe(ref words, 3 * Lanes);
+        for (nuint at = 0; at < count; at += Lanes)
+        {
+            var fivefold = s1 + (s1 << 2);
+            var rotated = (fivefold << 7) | (fivefold >>> 57);
+            (rotated + (rotated << 3)).StoreUnsafe(ref bits, at);
+            var mixed = s3 ^ s1;
+            (s0, s1, s2, s3) = (s0 ^ mixed, s1 ^ s2 ^ s0, s2 ^ s0 ^ (s1 << 17), (mixed << 45) | (mixed >>> 19));
+        }
+        s0.StoreUnsafe(ref words);
+        s1.StoreUnsafe(ref words, Lanes);
+        s2.StoreUnsafe(ref words, 2 * Lanes);
+        s3.StoreUnsafe(ref words, 3 * Lanes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void FillHalf(ref ulong words, ref ulong bits, nuint count)
+    {
+        Vector256<ulong> s0 = Vector256.LoadUnsafe(ref words), s1 = Vector256.LoadUnsafe(ref words, Lanes);
+        Vector256<ulong> s2 = Vector256.LoadUnsafe(ref words, 2 * Lanes), s3 = Vector256.LoadUnsafe(ref words, 3 * Lanes);
+        for (nuint at = 0; at < count; at += Lanes)
+        {
+            var fivefold = s1 + (s1 << 2);
+            var rotated = (fivefold << 7) | (fivefold >>> 57);
+            (rotated + (rotated << 3)).StoreUnsafe(ref bits, at);
+            var mixed = s3 ^ s1;
+            (s0, s1, s2, s3) = (s0 ^ mixed, s1 ^ s2 ^ s0, s2 ^ s0 ^ (s1 << 17), (mixed << 45) | (mixed >>> 19));
+        }
+        s0.StoreUnsafe(ref words);
+        s1.StoreUnsafe(ref words, Lanes);
+        s2.StoreUnsafe(ref words, 2 * Lanes);
+        s3.StoreUnsafe(ref words, 3 * Lanes);
+    }
+}
