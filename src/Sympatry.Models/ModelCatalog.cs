@@ -4,5 +4,6 @@ internal static class ModelCatalog
 {
     public static IReadOnlyList<Model> All { get; } =
     [
+        new MeanField.MeanFieldModel(),
     ];
 }

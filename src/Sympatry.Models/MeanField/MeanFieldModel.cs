@@ -1,0 +1,79 @@
+using Sympatry.Models.Checks;
+using Sympatry.Models.Figures;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Simulations;
+using Sympatry.Models.Theories;
+
+namespace Sympatry.Models.MeanField;
+
+internal sealed class MeanFieldModel : Model
+{
+    public const string Paper = "V. Schwämmle, K. Luz-Burgoa, J. S. Sá Martins and S. Moss de Oliveira, "
+        + "Phase transition in a mean-field model for sympatric speciation, arXiv q-bio/0508016 (2005)";
+
+    private const double Largest = 1e6, SmallestAboveZero = 1e-100;
+
+    public override string Name => "mean-field";
+
+    public override string Summary => "Three rate equations for sympatric speciation: two extreme classes and the one between";
+
+    public override string Citation => Paper;
+
+    public override string Methods =>
+        "Two extreme classes and an intermediate one grow at rate a and exchange offspring at rate b. Each extreme class competes with "
+        + "itself and the intermediate one, which in turn feels a share x of both extremes. The three equations were integrated by the "
+        + "extrapolated linearly implicit Euler method to an accuracy of 1e-8 or better. One step is one unit of time.";
+
+    public override long DefaultSteps => 5000;
+
+    public override IReadOnlyList<Parameter> Parameters { get; } =
+    [
+        new NumberParameter("birth_rate", 1, 0, Largest, "Growth rate of every class when rare") { Symbol = "a", Aliases = ["a"] },
+        new NumberParameter("exchange", 0.001, 0, Largest, "Rate at which offspring fall in a neighbouring class") { Symbol = "b", Aliases = ["b"] },
+        new NumberParameter("competition", 1, 0, 1, "Share of the extreme classes that the intermediate one competes with")
+        {
+            Symbol = "x",
+            Aliases = ["x"],
+        },
+        new NumberParameter("initial_p1", 0.1, 0, Largest, "Low class at step 0, over the capacity") { Aliases = ["p1"] },
+        new NumberParameter("initial_pi", 0.1, 0, Largest, "Intermediate class at step 0, over the capacity") { Aliases = ["pi"] },
+        new NumberParameter("initial_p2", 0.1, 0, Largest, "High class at step 0, over the capacity") { Aliases = ["p2"] },
+    ];
+
+    public override string ControlParameter => "competition";
+
+    public override string OrderParameter => "g";
+
+    public override IReadOnlyList<TheoryColumn> TheoryColumns { get; } =
+    [
+        new("p1", Predicts: "p1"), new("pi", Predicts: "pi"), new("f", Predicts: "f"), new("g", Predicts: "g"),
+        new("g_simplified"), new("relaxation_rate"),
+    ];
+
+    public override IReadOnlyList<Check> Checks => [];
+
+    public override Scenario Configure(ParameterValues values)
+    {
+        foreach (var name in (ReadOnlySpan<string>)["birth_rate", "exchange", "initial_p1", "initial_pi", "initial_p2"])
+        {
+            if (values.Number(name) is > 0 and < SmallestAboveZero)
+                throw new ParameterException(name, $"'{name}' is {values[name]}, which is too small to integrate. Use 0, or 1e-100 or more.");
+        }
+        var start = new Populations(values.Number("initial_p1"), values.Number("initial_pi"), values.Number("initial_p2"));
+        return new MeanFieldScenario(MeanFieldEquations.Of(values), start);
+    }
+
+    public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => static values =>
+    {
+        var equations = MeanFieldEquations.Of(values);
+        var rest = equations.FixedPoint();
+        return new Prediction(
+            [rest.Low, rest.Intermediate, rest.F, rest.G, equations.SimplifiedG(), equations.RelaxationRate()],
+            double.IsNaN(rest.Low) ? "With no exchange and competition = 0.5 the end depends on the start, so there is no one fixed point." : null);
+    };
+
+    public override double CriticalValue(string parameter, ParameterValues values) =>
+        parameter == ControlParameter && values.Number("birth_rate") > 0 ? MeanFieldTheory.CriticalCompetition : double.NaN;
+
+    public override IEnumerable<Figure> Figures(IRunData run) => [];
+}

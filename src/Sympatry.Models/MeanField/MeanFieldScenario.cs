@@ -1,0 +1,42 @@
+using System.Runtime.InteropServices;
+using Sympatry.Models.Numerics;
+using Sympatry.Models.Simulations;
+
+namespace Sympatry.Models.MeanField;
+
+internal sealed class MeanFieldScenario(MeanFieldEquations equations, Populations start) : Scenario
+{
+    private static readonly string[] Names = ["p1", "pi", "p2", "f", "g"];
+
+    public override IReadOnlyList<string> Observables => Names;
+
+    public override SnapshotFormat? Snapshot => null;
+
+    public override Cost Cost => new(MemoryBytes: 256, CheckpointBytes: 32, SnapshotBytes: 0, StepNanoseconds: 1000);
+
+    public override Part CreatePart(StreamSeed seed, Cut cut, int index) => new Trajectory(equations, start);
+
+    public override void Observe(ReadOnlySpan<byte> tallies, Span<double> observables)
+    {
+        var now = MemoryMarshal.Read<Populations>(tallies);
+        ReadOnlySpan<double> values = [now.Low, now.Intermediate, now.High, now.F, now.G];
+        values.CopyTo(observables);
+    }
+
+    private sealed class Trajectory(MeanFieldEquations equations, Populations start) : Part
+    {
+        private Populations now;
+        private double stride;
+
+        public override void Initialize() => (now, stride) = (start, 1);
+
+        public override void Advance() => now = StiffIntegrator.Advance(equations, now, ref stride);
+
+        public override void Tally(BinaryWriter tallies) => tallies.WriteValues([now]);
+
+        public override void Save(BinaryWriter checkpoint) => checkpoint.WriteValues([now.Low, now.Intermediate, now.High, stride]);
+
+        public override void Load(UnitRange saved, BinaryReader checkpoint) =>
+            (now, stride) = (new(checkpoint.ReadDouble(), checkpoint.ReadDouble(), checkpoint.ReadDouble()), checkpoint.ReadDouble());
+    }
+}
