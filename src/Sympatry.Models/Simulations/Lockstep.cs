@@ -64,7 +64,8 @@ internal sealed class Lockstep : IDisposable
     public Dictionary<string, double> MeasureEnd()
     {
         using var snapshot = Snapshot();
-        return Scenario.Measures.Zip(Scenario.MeasureEnd(snapshot)).ToDictionary();
+        var observed = Observe();
+        return Scenario.Measures.Zip(Scenario.MeasureEnd(snapshot, [.. Scenario.Observables.Select(name => observed[name])])).ToDictionary();
     }
 
     /// <summary>Takes over the state of another simulation through its checkpoint, whatever its cut.</summary>

@@ -35,7 +35,8 @@ internal abstract class Scenario
     public abstract void Observe(ReadOnlySpan<byte> tallies, Span<double> observables);
 
     /// <summary>Reads a snapshot once from start to end, without holding the whole of a large one. NaN is an empty cell.</summary>
-    public virtual double[] MeasureEnd(BinaryReader snapshot) => [];
+    /// <param name="observables">What <see cref="Observe"/> gave at that step. One pass cannot both find a mean and compare with it.</param>
+    public virtual double[] MeasureEnd(BinaryReader snapshot, ReadOnlySpan<double> observables) => [];
 
     /// <summary>Turns what every part wrote in <see cref="Part.Sketch"/> into a picture for the dashboard.</summary>
     public virtual Picture? Draw(BinaryReader sketches) => null;
