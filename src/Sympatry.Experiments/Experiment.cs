@@ -1,3 +1,5 @@
+using Sympatry.Experiments.Inputs;
+using Sympatry.Experiments.Settings;
 using Sympatry.Models;
 using Sympatry.Models.Numerics;
 using Sympatry.Models.Parameters;
@@ -33,6 +35,28 @@ internal sealed record Experiment
     /// <summary>The files that the experiment names, as they were read.</summary>
     public IReadOnlyList<InputFile> Inputs { get; init; } = [];
 
+    /// <summary>Which parameter reads which of <see cref="Inputs"/>, and how.</summary>
+    public IReadOnlyList<InputSetting> InputSettings { get; init; } = [];
+
+    /// <summary>The layout that was assumed for each input file, in a line to show the user.</summary>
+    public IReadOnlyList<string> Readings { get; init; } = [];
+
+    /// <summary>The file, example or model that it came from.</summary>
+    public Place Source { get; init; } = new("experiment");
+
+    /// <summary>Where each parameter was set or swept.</summary>
+    public IReadOnlyDictionary<string, Place> Places { get; init; } = new Dictionary<string, Place>();
+
+    /// <summary>The name as one plain folder name, which cannot lead out of <c>results/</c> on any system.</summary>
+    public string FolderName
+    {
+        get
+        {
+            var plain = Name.Take(80).Select(letter => char.IsLetterOrDigit(letter) || "-_.+=, ()".Contains(letter) ? letter : '_');
+            return string.Concat(plain).Trim('.', ' ') is { Length: > 0 } name ? name : "_";
+        }
+    }
+
     public int Points => Sweep.Aggregate(1, (count, axis) => count * axis.Values.Count);
 
     public int Simulations => Points * Replicas;
@@ -44,6 +68,8 @@ internal sealed record Experiment
             values = values.With(Sweep[axis].Parameter, Sweep[axis].Values[rest % Sweep[axis].Values.Count]);
         return new Point(index, values, values.Key());
     }
+
+    public Place PlaceOf(string? parameter) => parameter is not null && Places.TryGetValue(parameter, out var place) ? place : Source;
 
     public StreamSeed SeedOf(Point point, int replica) => new(point.Key, Seed, replica);
 

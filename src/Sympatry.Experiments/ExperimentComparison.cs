@@ -1,0 +1,89 @@
+using Sympatry.Experiments.Sweeps;
+using Sympatry.Experiments.Text;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments;
+
+/// <summary>From closest to farthest.</summary>
+internal enum Relation
+{
+    Same,
+
+    /// <summary>Every stored simulation is still wanted: there are only more replicas or sweep values, or the same in another order.</summary>
+    Grown,
+
+    /// <summary>Only replicas and the values of the same swept keys differ, but some stored simulations are not wanted.</summary>
+    Overlapping,
+
+    Different,
+}
+
+/// <summary>How a wanted experiment stands to a stored one. Names do not count.</summary>
+/// <param name="Difference">The first difference that decides the relation, such as "'seed' was 1 and is now 2". Empty for the same.</param>
+internal sealed record ExperimentComparison(Relation Relation, string Difference)
+{
+    public static ExperimentComparison Of(Experiment stored, Experiment wanted) => stored.Model.Name != wanted.Model.Name
+        ? Changed(Relation.Different, "model", stored.Model.Name, wanted.Model.Name)
+        : Differences(stored, wanted).MaxBy(difference => difference.Relation) ?? new ExperimentComparison(Relation.Same, "");
+
+    private static IEnumerable<ExperimentComparison> Differences(Experiment stored, Experiment wanted)
+    {
+        // A changed file changes the sizes that it sets, so it is named before them.
+        foreach (var parameter in stored.Model.Parameters.OrderBy(parameter => parameter is not InputParameter))
+        {
+            if (Compare(parameter.Name, stored, wanted) is { } difference)
+                yield return difference;
+        }
+        foreach (var ((key, was), (_, now)) in FixedKeys(stored).Zip(FixedKeys(wanted)))
+        {
+            if (was != now)
+                yield return Changed(Relation.Different, key, was, now);
+        }
+        if (stored.Replicas != wanted.Replicas)
+        {
+            var relation = wanted.Replicas > stored.Replicas ? Relation.Grown : Relation.Overlapping;
+            yield return Changed(relation, "replicas", $"{stored.Replicas}", $"{wanted.Replicas}");
+        }
+        if (!stored.Sweep.Select(axis => axis.Parameter).SequenceEqual(wanted.Sweep.Select(axis => axis.Parameter)))
+            yield return new ExperimentComparison(Relation.Grown, "the swept keys are in another order");
+    }
+
+    private static (string Key, string Value)[] FixedKeys(Experiment experiment) =>
+    [
+        ("seed", $"{experiment.Seed}"),
+        ("steps", $"{experiment.Steps}"),
+        ("record_every", $"{experiment.RecordEvery}"),
+        ("average_from", $"{experiment.AverageFrom}"),
+        ("snapshots", $"[{string.Join(", ", experiment.Snapshots)}]"),
+    ];
+
+    private static ExperimentComparison? Compare(string key, Experiment stored, Experiment wanted)
+    {
+        var (was, now) = (stored.Parameters[key], wanted.Parameters[key]);
+        return (SweepOf(stored, key), SweepOf(wanted, key)) switch
+        {
+            (null, null) when was == now => null,
+            (null, null) when was is InputValue => new(Relation.Different, $"'{key}' holds other data"),
+            (null, null) => Changed(Relation.Different, key, was.ToString(), now.ToString()),
+            (null, { } after) => Changed(FirstMissing([was], after) is null ? Relation.Grown : Relation.Different, key, was.ToString(), "swept"),
+            (_, null) => Changed(Relation.Different, key, "swept", now.ToString()),
+            var (before, after) when before.Count == after.Count && before.SequenceEqual(after) => null,
+            var (before, after) when FirstMissing(before, after) is { } dropped =>
+                new(Relation.Overlapping, $"the sweep of '{key}' no longer has {dropped}"),
+            var (before, after) => new(
+                Relation.Grown, $"the sweep of '{key}' {(FirstMissing(after, before) is { } added ? $"now has {added}" : "is in another order")}"),
+        };
+    }
+
+    private static IReadOnlyList<Value>? SweepOf(Experiment experiment, string key) =>
+        experiment.Sweep.FirstOrDefault(axis => axis.Parameter == key)?.Values;
+
+    private static Value? FirstMissing(IReadOnlyList<Value> values, IReadOnlyList<Value> among)
+    {
+        Func<Value, bool> holds = among is DecimalRange range ? range.Holds : among.ToHashSet().Contains;
+        return values.FirstOrDefault(value => !holds(value));
+    }
+
+    private static ExperimentComparison Changed(Relation relation, string key, string was, string now) =>
+        new(relation, $"'{key}' was {Wording.Shorten(was)} and is now {Wording.Shorten(now)}");
+}

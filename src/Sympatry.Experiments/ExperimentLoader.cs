@@ -1,0 +1,68 @@
+using System.Text;
+using Sympatry.Experiments.Inputs;
+using Sympatry.Experiments.Settings;
+using Sympatry.Experiments.Text;
+using Sympatry.Models;
+
+namespace Sympatry.Experiments;
+
+/// <summary>The ways to get a validated experiment. Each throws <see cref="BadInputException"/> at the first fault.</summary>
+internal static class ExperimentLoader
+{
+    private const string Kind = "an experiment file";
+
+    /// <summary>Never touches the file system: a path in the text must match a bundled file by its file name.</summary>
+    /// <param name="source">The name in messages. Its stem is the experiment's default name.</param>
+    public static Experiment Load(ExperimentBundle bundle, IReadOnlyList<Model> catalog, string source = "experiment")
+    {
+        BoundedFile.RequireWithin(Encoding.UTF8.GetByteCount(bundle.Toml), Limits.ExperimentBytes, source, Kind);
+        return Build(Parse(bundle.Toml, source), catalog, InputSetting.Among(bundle.Files));
+    }
+
+    public static Experiment LoadFile(string path, IReadOnlyList<Model> catalog) => Build(ParseFile(path), catalog, Beside(path));
+
+    /// <summary>Loads what a command line names: a file, a bundled example or a model, with its <c>--set</c> and <c>--sweep</c> flags.</summary>
+    public static Experiment LoadNamed(string name, IEnumerable<string> sets, IEnumerable<string> sweeps, IReadOnlyList<Model> catalog)
+    {
+        var (draft, finder) = File.Exists(name) ? (ParseFile(name), Beside(name)) : (ParseBundled(name, catalog), InputSetting.OnDisk(""));
+        foreach (var flag in sets)
+            draft.Set(flag);
+        foreach (var flag in sweeps)
+            draft.SweepOver(flag);
+        return Build(draft, catalog, finder);
+    }
+
+    /// <summary>The text of an experiment file, however it was saved.</summary>
+    public static string Decode(byte[] toml, string source)
+    {
+        BoundedFile.RequireWithin(toml.Length, Limits.ExperimentBytes, source, Kind);
+        using var text = TextDecoder.Open(toml, source);
+        return text.ReadToEnd();
+    }
+
+    private static Draft ParseBundled(string name, IReadOnlyList<Model> catalog)
+    {
+        var known = Setting.Normalize(name);
+        if (catalog.Any(model => model.Name == known))
+            return new Draft(new TableLiteral([new Setting("model", new Scalar(known), new Place(known))]), new Place(known));
+        if (Examples.Find(known) is { } example)
+            return Parse(example.Text, $"{example.Name}.toml");
+
+        var file = Directory.Exists(name) ? Path.Combine(name, "experiment.toml") : $"{name}.toml";
+        string[] names = [.. Examples.All.Select(other => other.Name), .. catalog.Select(model => model.Name)];
+        var advice = (File.Exists(file) ? file : Suggestions.Nearest(Path.GetFileNameWithoutExtension(known), names)) is { } meant
+            ? $"Did you mean '{meant}'?"
+            : "'sympatry examples' and 'sympatry models' list the names.";
+        throw new BadInputException($"{Wording.Shorten(name, 300)}: there is no such file, example or model. {advice}");
+    }
+
+    private static Draft ParseFile(string path) => Parse(Decode(BoundedFile.Read(path, Limits.ExperimentBytes, Kind), path), path);
+
+    private static Draft Parse(string toml, string source) =>
+        new(TomlSettings.Parse(toml.TrimStart('\uFEFF').ReplaceLineEndings("\n"), new Place(source)), new Place(source));
+
+    private static InputFinder Beside(string path) => InputSetting.OnDisk(Path.GetDirectoryName(path) ?? "");
+
+    private static Experiment Build(Draft draft, IReadOnlyList<Model> catalog, InputFinder finder) =>
+        new ExperimentBuilder(draft, catalog, finder).Build(Path.GetFileNameWithoutExtension(draft.Source.Source));
+}

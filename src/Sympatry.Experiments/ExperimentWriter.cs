@@ -1,0 +1,56 @@
+using System.Text;
+using Sympatry.Experiments.Inputs;
+using Sympatry.Experiments.Sweeps;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments;
+
+internal static class ExperimentWriter
+{
+    /// <summary>Writes out every value, defaults too. Loading the bundle gives the same experiment, and so the same results.</summary>
+    public static ExperimentBundle Resolve(Experiment experiment)
+    {
+        List<string> lines =
+        [
+            $"model = {Quote(experiment.Model.Name)}",
+            $"name = {Quote(experiment.Name)}",
+            $"seed = {experiment.Seed}",
+            $"replicas = {experiment.Replicas}",
+            $"steps = {experiment.Steps}",
+            $"record_every = {experiment.RecordEvery}",
+            $"average_from = {experiment.AverageFrom}",
+            $"snapshots = {List([.. experiment.Snapshots.Select(step => $"{step}")])}",
+            "",
+            "[parameters]",
+            .. experiment.Model.Parameters
+                .Where(parameter => parameter is not InputParameter && experiment.Sweep.All(axis => axis.Parameter != parameter.Name))
+                .Select(parameter => $"{parameter.Name} = {Write(experiment.Parameters[parameter.Name])}"),
+            .. experiment.InputSettings.Select(input => $"{input.Parameter} = {Write(input)}"),
+        ];
+        if (experiment.Sweep.Count > 0)
+            lines.AddRange(["", "[sweep]", .. experiment.Sweep.Select(axis => $"{axis.Parameter} = {Write(axis.Values)}")]);
+        var toml = string.Join('\n', lines) + "\n";
+        return Encoding.UTF8.GetByteCount(toml) <= Limits.ExperimentBytes
+            ? new ExperimentBundle(toml, experiment.Inputs)
+            : throw experiment.Source.Error("written out in full, the experiment passes the limit of 1 MB. Give long sweeps as ranges.");
+    }
+
+    private static string Write(IReadOnlyList<Value> values) => values is DecimalRange range
+        ? $"{{ from = {range[0]}, to = {range[^1]}, step = {NumberValue.Format(range.Step)} }}"
+        : List([.. values.Select(Write)]);
+
+    private static string Write(Value value) => value is TextValue text ? Quote(text.Text) : value.ToString();
+
+    private static string Write(InputSetting input) => input.Options.Count == 0
+        ? Quote(input.FileName)
+        : $"{{ file = {Quote(input.FileName)}{string.Concat(input.Options.Select(option => $", {option.Key} = {Quote(option.Value)}"))} }}";
+
+    private static string List(string[] items) => $"[{string.Join(items.Length > 1000 ? "," : ", ", items)}]";
+
+    private static string Quote(string text) => '"' + string.Concat(text.EnumerateRunes().Select(letter => letter.Value switch
+    {
+        '"' or '\\' => $"\\{letter}",
+        _ when Rune.IsControl(letter) || (Rune.IsWhiteSpace(letter) && letter.Value != ' ') => $"\\u{letter.Value:X4}",
+        _ => letter.ToString(),
+    })) + '"';
+}

@@ -1,0 +1,70 @@
+using Sympatry.Experiments.Settings;
+using Sympatry.Experiments.Text;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments.Inputs;
+
+/// <summary>Finds the file at a path that the user wrote at a place, and gives its name in messages and its bytes.</summary>
+internal delegate InputFile InputFinder(string path, Place place);
+
+/// <summary>How a resolved experiment reads a parameter's file: its name in the bundle, and what the user said of its layout.</summary>
+internal sealed record InputSetting(string Parameter, string FileName, IReadOnlyDictionary<string, string> Options)
+{
+    // No results file starts so.
+    private const string Prefix = "input-";
+
+    /// <summary>Reads <c>initial = "path"</c> or <c>initial = { file = "path", species = "column" }</c>.</summary>
+    public static (InputSetting Setting, InputFile File, InputData Data, string Reading) Read(InputParameter parameter, Setting setting, InputFinder find)
+    {
+        var table = setting.Value as TableLiteral ?? new TableLiteral([setting with { Key = "file" }]);
+        table.RefuseKeysOtherThan(["file", .. InputReader.OptionsOf(parameter.Kind)], setting.Key);
+        if (table["file"] is not { Value: Scalar { Text: var path }, Place: var place } || string.IsNullOrWhiteSpace(path))
+            throw setting.MustBe(parameter.Allowed + (setting.Value is TableLiteral ? ", or a table with that path as its 'file'" : ""));
+        var options = table.Settings.Where(option => option.Key != "file")
+            .ToDictionary(option => option.Key, option => (option.Value as Scalar ?? throw option.MustBe("text")).Text);
+        try
+        {
+            var found = find(path.Trim(), place);
+            BoundedFile.RequireWithin(found.Content.Length, Limits.InputBytes, found.Name, "an input file");
+            var (data, reading) = InputReader.Read(parameter.Kind, found, options);
+            var name = SafeName(found.Name);
+            return (new InputSetting(parameter.Name, name, options), found with { Name = name }, data, $"{found.Name}: {reading}");
+        }
+        catch (BadInputException error)
+        {
+            throw place.Error($"'{setting.Key}': {error.Message}");
+        }
+    }
+
+    /// <summary>Looks only among the given files, by the last part of the path.</summary>
+    public static InputFinder Among(IReadOnlyList<InputFile> files) => (path, _) =>
+    {
+        var name = FileNameOf(path);
+        return files.Where(file => FileNameOf(file.Name) == name).ToList() switch
+        {
+            [var file] => file with { Name = Wording.Shorten(name) },
+            [] => throw new BadInputException($"the file {Wording.Quote(name)} was not sent with the experiment. Attach it."),
+            _ => throw new BadInputException($"more than one file named {Wording.Quote(name)} was sent with the experiment."),
+        };
+    };
+
+    /// <summary>A path in a file is relative to that file's folder, and one in a flag to the working folder.</summary>
+    public static InputFinder OnDisk(string folder) => (path, place) =>
+    {
+        var from = place.IsFlag ? "" : folder;
+
+        // An experiment written on Windows runs elsewhere too.
+        var found = File.Exists(Path.Combine(from, path)) ? Path.Combine(from, path) : Path.Combine(from, path.Replace('\\', '/'));
+        return new InputFile(found, BoundedFile.Read(found, Limits.InputBytes, "an input file"));
+    };
+
+    private static string FileNameOf(string path) => path[(path.AsSpan().LastIndexOfAny('/', '\\') + 1)..];
+
+    private static string SafeName(string path)
+    {
+        var name = FileNameOf(path);
+        name = name.StartsWith(Prefix, StringComparison.Ordinal) ? name[Prefix.Length..] : name;
+        var plain = name.TakeLast(50).Select(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '-' ? letter : '_');
+        return Prefix + string.Concat(plain).Replace("..", "__", StringComparison.Ordinal).TrimEnd('.');
+    }
+}

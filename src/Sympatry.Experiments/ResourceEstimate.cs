@@ -1,0 +1,137 @@
+using Sympatry.Experiments.Sweeps;
+using Sympatry.Experiments.Text;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Simulations;
+
+namespace Sympatry.Experiments;
+
+/// <summary>What a run will need, from its model's own costs. It steers admission and informs the user, and never changes a result.</summary>
+internal sealed class ResourceEstimate
+{
+    private const int MostWarnings = 5;
+
+    // A number takes about 19 characters in a table, and 8 bytes in the database.
+    private const double BytesPerNumber = 27;
+
+    // The report, the figures and an empty database.
+    private const double FixedDiskBytes = 1 << 20;
+
+    private readonly Experiment experiment;
+    private readonly List<string> warnings = [];
+    private readonly ParameterValues largestPoint;
+
+    private ResourceEstimate(Experiment experiment)
+    {
+        this.experiment = experiment;
+        largestPoint = experiment.Parameters;
+        double sampled = 0, disk = 0, nanoseconds = 0, checkpoint = 0, memory = -1;
+        foreach (var values in SweepSample.Of(experiment))
+        {
+            var scenario = experiment.Model.Configure(values);
+            var cost = scenario.Cost;
+            if (cost.MemoryBytes > memory)
+                (memory, largestPoint) = (cost.MemoryBytes, values);
+            LargestUnitMemoryBytes = Math.Max(LargestUnitMemoryBytes, cost.MemoryBytes / scenario.Units);
+            checkpoint = Math.Max(checkpoint, cost.CheckpointBytes);
+            disk += DiskBytesOfOne(scenario);
+            nanoseconds += cost.StepNanoseconds * experiment.Steps;
+            sampled++;
+            foreach (var warning in scenario.Warnings)
+            {
+                if (warnings.Count < MostWarnings && !warnings.Contains(warning))
+                    warnings.Add(warning);
+            }
+        }
+        if (experiment.AverageFrom == experiment.Steps)
+            warnings.Add("'average_from' is the last step, so no step is averaged and the time averages will be empty.");
+
+        double files = 0;
+        foreach (var input in experiment.Inputs)
+            files += input.Content.Length;
+        LargestMemoryBytes = memory + files + ParsedInputBytes();
+
+        // An old checkpoint is kept until the next one is committed, and input files are both stored and copied.
+        DiskBytes = FixedDiskBytes + disk / sampled * experiment.Simulations + 2 * checkpoint + 2 * files;
+        ThreadSeconds = nanoseconds / sampled * experiment.Simulations / 1e9;
+    }
+
+    /// <summary>The most that any one simulation needs, with its input.</summary>
+    public double LargestMemoryBytes { get; }
+
+    /// <summary>The most that any one lattice row or shard needs, which cannot be spread over machines.</summary>
+    public double LargestUnitMemoryBytes { get; }
+
+    /// <summary>The results folder, with its database.</summary>
+    public double DiskBytes { get; }
+
+    /// <summary>The whole run on one thread, within a factor of a few.</summary>
+    public double ThreadSeconds { get; }
+
+    public IReadOnlyList<string> Warnings => warnings;
+
+    public static ResourceEstimate Of(Experiment experiment) => new(experiment);
+
+    /// <param name="where">Completes "… has 4 GB", such as "this machine" or "the cluster".</param>
+    /// <exception cref="TooLargeException">One simulation needs more than that.</exception>
+    public void RequireMemory(double availableBytes, string where)
+    {
+        if (LargestMemoryBytes <= availableBytes)
+            return;
+        var keys = KeysThatCostMemory();
+        var place = experiment.PlaceOf(keys.FirstOrDefault());
+        var given = keys.Select(key => largestPoint[key] is InputValue ? $"the file in '{key}'" : $"'{key}' = {largestPoint[key]}");
+        throw new TooLargeException(
+            $"{place}: {(keys.Count > 0 ? $"with {Wording.Join([.. given])}, " : "")}one simulation needs about "
+            + $"{Wording.Bytes(LargestMemoryBytes)} of memory, and the limit on {where} is {Wording.Bytes(availableBytes)}. "
+            + "Make it smaller, or run it where there is more memory.")
+        { Line = place.Line };
+    }
+
+    /// <summary>The keys that would save much memory at their defaults, the greatest saving first.</summary>
+    private List<string> KeysThatCostMemory()
+    {
+        if (experiment.InputSettings is [var input, ..])
+            return [input.Parameter];
+        return
+        [
+            .. experiment.Model.Parameters.Select(parameter => (parameter.Name, Bytes: MemoryAtDefault(parameter)))
+                .Where(key => key.Bytes < 0.75 * LargestMemoryBytes).OrderBy(key => key.Bytes).Select(key => key.Name),
+        ];
+    }
+
+    private double MemoryAtDefault(Parameter parameter)
+    {
+        try
+        {
+            return experiment.Model.Configure(largestPoint.With(parameter.Name, parameter.Default)).Cost.MemoryBytes;
+        }
+        catch (ParameterException)
+        {
+            return double.PositiveInfinity;
+        }
+    }
+
+    private double DiskBytesOfOne(Scenario scenario)
+    {
+        var rows = experiment.Steps / experiment.RecordEvery + 3.0;
+        var numbers = rows * (scenario.Observables.Count + experiment.Sweep.Count / 4.0 + 1) + scenario.Measures.Count;
+
+        // A snapshot stands once in the database and once as a file.
+        return numbers * BytesPerNumber + 2 * experiment.Snapshots.Count * scenario.Cost.SnapshotBytes;
+    }
+
+    private double ParsedInputBytes()
+    {
+        double bytes = 0;
+        foreach (var input in experiment.InputSettings)
+        {
+            bytes += experiment.Parameters.Input(input.Parameter) switch
+            {
+                FieldInput matrix => 8.0 * matrix.Layers * matrix.Height * matrix.Width,
+                CensusInput census => 16.0 * census.Abundances.Count,
+                _ => 0,
+            };
+        }
+        return bytes;
+    }
+}

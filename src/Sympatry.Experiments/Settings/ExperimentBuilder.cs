@@ -1,0 +1,168 @@
+using Sympatry.Experiments.Inputs;
+using Sympatry.Experiments.Sweeps;
+using Sympatry.Experiments.Text;
+using Sympatry.Models;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments.Settings;
+
+/// <summary>Checks a draft and fills in its defaults.</summary>
+internal sealed class ExperimentBuilder(Draft draft, IReadOnlyList<Model> catalog, InputFinder findInput)
+{
+    public Experiment Build(string defaultName)
+    {
+        var model = ReadModel();
+        var steps = Whole(draft.Top["steps"], 1, Limits.Steps) ?? model.DefaultSteps;
+        var stepsInFile = draft.StepsInFile?.Value is Scalar { Number: { } number } ? number : model.DefaultSteps;
+        var experiment = new Experiment
+        {
+            Model = model,
+            Name = ReadName(defaultName),
+            Seed = Whole(draft.Top["seed"], 0, long.MaxValue) ?? 1,
+            Replicas = (int)(Whole(draft.Top["replicas"], 1, Limits.Simulations, " (the limit is 10 million simulations a run)") ?? 1),
+            Steps = steps,
+            RecordEvery = Whole(draft.Top["record_every"], 1, Limits.Steps) ?? Math.Max(1, steps / 1000),
+            AverageFrom = ReadAverageFrom(steps, stepsInFile) ?? steps / 2,
+            Snapshots = ReadSnapshots(steps, stepsInFile) ?? [steps],
+            Parameters = ReadParameters(model),
+            Sweep = [.. draft.Sweep.Settings.Select(setting => SweepReader.Read(KeyNames.ParameterOf(model, setting, swept: true), setting))],
+            Source = draft.Source,
+            Places = draft.Parameters.Settings.Concat(draft.Sweep.Settings).ToDictionary(setting => setting.Key, setting => setting.Place),
+        };
+        RequireFewEnoughSimulations(experiment);
+        foreach (var setting in draft.Parameters.Settings)
+        {
+            if (KeyNames.ParameterOf(model, setting) is InputParameter input)
+                experiment = WithInput(experiment, input, setting);
+        }
+        RequireValidPoints(experiment);
+        return experiment;
+    }
+
+    private Model ReadModel()
+    {
+        string[] names = [.. catalog.Select(model => model.Name)];
+        if (draft.Top["model"] is not { } setting)
+        {
+            if (draft.Top.Settings.Exists(other => Suggestions.Nearest(other.Key, ["model"]) is not null))
+                KeyNames.RefuseUnknownTopKeys(draft, null);
+            throw draft.Source.Error($"'model' is missing. Begin the file with model = \"NAME\", for one of {Wording.Join(names, "or")}.");
+        }
+        var name = Setting.Normalize((setting.Value as Scalar ?? throw setting.MustBe(Wording.Join(names, "or"))).Text);
+        var found = catalog.FirstOrDefault(model => model.Name == name) ?? throw setting.Place.Error(
+            $"'model' is {setting.Value}, but it must be {Wording.Join(names, "or")}."
+            + (Suggestions.Nearest(name, names) is { } meant ? $" Did you mean '{meant}'?" : ""));
+        KeyNames.RefuseUnknownTopKeys(draft, found);
+        return found;
+    }
+
+    private string ReadName(string defaultName) => draft.Top["name"] switch
+    {
+        null => string.IsNullOrWhiteSpace(defaultName) ? "experiment" : Wording.Shorten(defaultName.Trim(), Limits.NameLength - 3),
+        { Value: Scalar { Text: var text } } when text.Trim() is { Length: > 0 and <= Limits.NameLength } name && !name.Any(char.IsControl) => name,
+        var other => throw other.MustBe($"one line of text, of 1 to {Limits.NameLength} characters"),
+    };
+
+    private long? ReadAverageFrom(long steps, double stepsInFile)
+    {
+        var setting = draft.Top["average_from"];
+
+        // Averaging after the very last step would leave nothing, so that too counts as cut off.
+        return setting is null || CutOff(setting, setting.Value, steps - 1, steps, stepsInFile) ? null : Step(setting, steps);
+    }
+
+    private List<long>? ReadSnapshots(long steps, double stepsInFile)
+    {
+        if (draft.Top["snapshots"] is not { } setting)
+            return null;
+        var items = (setting.Value as ListLiteral)?.Items ?? [setting.Value];
+        if (items.Any(item => CutOff(setting, item, steps, steps, stepsInFile)))
+            return null;
+        List<long> snapshots = [.. items.Select(item => Step(setting with { Value = item }, steps)).ToHashSet()];
+        snapshots.Sort();
+        return snapshots;
+    }
+
+    /// <summary>Whether a step that the file names lies past the end only because <c>--set steps</c> shortened the run.</summary>
+    private static bool CutOff(Setting setting, Literal step, long last, long steps, double stepsInFile) =>
+        steps < stepsInFile && !setting.Place.IsFlag && step is Scalar { Number: { } number } && number > last && number <= stepsInFile;
+
+    private static long Step(Setting setting, long steps) => Whole(setting, 0, steps, ", the value of 'steps'")!.Value;
+
+    private static long? Whole(Setting? setting, long minimum, long maximum, string why = "") => setting switch
+    {
+        null => null,
+        { Value: Scalar scalar } when NumberText.TryParseWhole(scalar.Text, out var whole) && whole >= minimum && whole <= maximum => whole,
+        _ => throw setting.MustBe($"a whole number from {minimum} to {maximum}{why}"),
+    };
+
+    private ParameterValues ReadParameters(Model model)
+    {
+        var values = ParameterValues.Defaults(model);
+        foreach (var setting in draft.Parameters.Settings)
+        {
+            if (KeyNames.ParameterOf(model, setting) is var parameter and not InputParameter)
+                values = values.With(parameter.Name, ParameterSettings.ValueOf(parameter, setting));
+        }
+        return values;
+    }
+
+    private void RequireFewEnoughSimulations(Experiment experiment)
+    {
+        var points = 1.0;
+        foreach (var axis in experiment.Sweep)
+            points *= axis.Values.Count;
+        if (points * experiment.Replicas <= Limits.Simulations)
+            return;
+        var culprit = points > Limits.Simulations ? draft.Sweep.Settings[^1] : draft.Top["replicas"]!;
+        throw SweepReader.TooMany(culprit.Place, $"with '{culprit.Key}' there are {Wording.Count(points * experiment.Replicas)} simulations");
+    }
+
+    private Experiment WithInput(Experiment experiment, InputParameter parameter, Setting setting)
+    {
+        var (input, file, data, reading) = InputSetting.Read(parameter, setting, findInput);
+        var values = experiment.Parameters.With(parameter.Name, new InputValue(data));
+        try
+        {
+            foreach (var (key, implied) in experiment.Model.ImpliedBy(data))
+            {
+                var axis = experiment.Sweep.FirstOrDefault(axis => axis.Parameter == key);
+                var given = axis?.Values ?? (draft.Parameters[key] is null ? [] : [values[key]]);
+                if (given.FirstOrDefault(value => value != implied) is { } other)
+                    throw experiment.PlaceOf(key).Error($"'{key}' is {other}, but the file in '{setting.Key}' makes it {implied}. Remove '{key}'.");
+                values = axis is null ? values.With(key, implied) : values;
+            }
+        }
+        catch (ParameterException error)
+        {
+            throw setting.Place.Error($"the file in '{setting.Key}' does not suit the {experiment.Model.Name} model: {error.Message}");
+        }
+        return experiment with
+        {
+            Parameters = values,
+            Inputs = [.. experiment.Inputs, file],
+            InputSettings = [.. experiment.InputSettings, input],
+            Readings = [.. experiment.Readings, reading],
+        };
+    }
+
+    private static void RequireValidPoints(Experiment experiment)
+    {
+        foreach (var values in SweepSample.Of(experiment))
+        {
+            try
+            {
+                experiment.Model.Configure(values);
+            }
+            catch (ParameterException error)
+            {
+                // A key left at its default has no line, so the message points to one that it names.
+                var blamed = experiment.Places.ContainsKey(error.Key)
+                    ? error.Key
+                    : experiment.Places.Keys.FirstOrDefault(key => error.Message.Contains($"'{key}'", StringComparison.Ordinal));
+                var point = string.Join(", ", experiment.Sweep.Select(axis => $"{axis.Parameter} = {values[axis.Parameter]}"));
+                throw experiment.PlaceOf(blamed).Error(error.Message + (point == "" ? "" : $" This is where the sweep has {point}."));
+            }
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using Sympatry.Experiments.Text;
+using Sympatry.Models;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments.Settings;
+
+/// <summary>Looks keys up, and says what was probably meant by one that is unknown or out of place.</summary>
+internal static class KeyNames
+{
+    public static Parameter ParameterOf(Model model, Setting setting, bool swept = false)
+    {
+        var key = setting.Key;
+        if (model.Parameters.FirstOrDefault(parameter => parameter.Name == key) is { } known)
+            return !swept || known.Sweepable ? known : throw setting.Place.Error($"'{key}' cannot be swept. Run one experiment for each value.");
+        if (Draft.TopKeys.Contains(key))
+        {
+            throw setting.Place.Error(
+                swept ? $"'{key}' cannot be swept: only a model's parameters can.{(key == "seed" ? " Use 'replicas' instead." : "")}"
+                : $"'{key}' is not a parameter. Move it to the top of the file, above [parameters].");
+        }
+        string[] names = [.. model.Parameters.Select(parameter => parameter.Name)];
+        var advice = (StoodFor(model, key) ?? Suggestions.Nearest(key, [.. names, .. Draft.TopKeys])) is { } meant
+            ? $"Did you mean '{meant}'?"
+            : $"Its parameters are {Wording.Join(names)}.";
+        throw setting.Place.Error($"unknown parameter {Wording.Quote(key)} for the {model.Name} model. {advice}");
+    }
+
+    /// <param name="model">Null when the file names none, as when that key is the one misspelt.</param>
+    public static void RefuseUnknownTopKeys(Draft draft, Model? model)
+    {
+        if (draft.Top.Settings.Find(setting => !Draft.TopKeys.Contains(setting.Key)) is not { Key: var key } unknown)
+            return;
+        string[] keys = [.. Draft.TopKeys, "parameters", "sweep"];
+        string[] parameters = [.. model?.Parameters.Select(parameter => parameter.Name) ?? []];
+        if (parameters.Contains(key))
+            throw unknown.Place.Error($"'{key}' is a parameter. Move it below a line that says [parameters].");
+        var advice = (StoodFor(model, key) ?? Suggestions.Nearest(key, [.. keys, .. parameters])) switch
+        {
+            null => $"The keys are {Wording.Join(keys)}.",
+            var meant => $"Did you mean '{meant}'{(parameters.Contains(meant) ? ", under [parameters]" : "")}?",
+        };
+        throw unknown.Place.Error($"unknown key {Wording.Quote(key)}. {advice}");
+    }
+
+    private static string? StoodFor(Model? model, string symbol) => model?.Parameters
+        .FirstOrDefault(parameter => parameter.Aliases.Append(parameter.Symbol).Any(alias => alias != "" && Setting.Normalize(alias) == symbol))?.Name;
+}

@@ -1,0 +1,60 @@
+using Sympatry.Experiments.Text;
+
+namespace Sympatry.Experiments.Settings;
+
+/// <summary>Where something was written: a line of a file, a whole file, or a flag.</summary>
+internal sealed record Place(string Source, int? Line = null, bool IsFlag = false)
+{
+    public BadInputException Error(string message) => new($"{this}: {message}") { Line = Line };
+
+    public override string ToString() => Line is null ? Source : $"{Source}:{Line}";
+}
+
+/// <summary>A key and its value as the user gave them, before either is checked. The key is in lower case.</summary>
+internal sealed record Setting(string Key, Literal Value, Place Place)
+{
+    public static string Normalize(string key) => key.Trim().ToLowerInvariant();
+
+    public BadInputException MustBe(string allowed) => Place.Error($"'{Key}' is {Value}, but it must be {allowed}.");
+}
+
+/// <summary>A value as written. <see cref="object.ToString"/> gives it in a form short enough for a message.</summary>
+internal abstract record Literal;
+
+/// <summary>A word or a number. Which of the two is decided by the key that it is given for.</summary>
+internal sealed record Scalar(string Text) : Literal
+{
+    public double? Number => NumberText.TryParse(Text, out var number) ? number : null;
+
+    public override string ToString() => Number is null ? Wording.Quote(Text) : Wording.Shorten(Text);
+}
+
+internal sealed record ListLiteral(IReadOnlyList<Literal> Items) : Literal
+{
+    public override string ToString() => $"[{string.Join(", ", Items.Take(6))}{(Items.Count > 6 ? ", ..." : "")}]";
+}
+
+internal sealed record TableLiteral(List<Setting> Settings) : Literal
+{
+    public Setting? this[string key] => Settings.Find(setting => setting.Key == key);
+
+    /// <summary>Adds a setting, or replaces the one of the same key where it stands.</summary>
+    public void Put(Setting setting)
+    {
+        var index = Settings.FindIndex(other => other.Key == setting.Key);
+        if (index < 0)
+            Settings.Add(setting);
+        else
+            Settings[index] = setting;
+    }
+
+    public void Remove(string key) => Settings.RemoveAll(setting => setting.Key == key);
+
+    public void RefuseKeysOtherThan(IReadOnlyList<string> known, string within)
+    {
+        if (Settings.Find(setting => !known.Contains(setting.Key)) is { } unknown)
+            throw unknown.Place.Error($"unknown key {Wording.Quote(unknown.Key)} in '{within}'. {Suggestions.For(unknown.Key, known)}");
+    }
+
+    public override string ToString() => "a table";
+}

@@ -1,0 +1,125 @@
+using System.Globalization;
+using Sympatry.Experiments.Text;
+using Sympatry.Models.Parameters;
+using Tomlyn;
+using Tomlyn.Parsing;
+using Tomlyn.Syntax;
+
+namespace Sympatry.Experiments.Settings;
+
+/// <summary>Turns TOML into settings that know their line. Keys may be in any letter case.</summary>
+internal sealed class TomlSettings(Place source)
+{
+    // No experiment has a tenth as many, and the bound keeps the search for repeated keys quick.
+    private const int MostKeysInTable = 1000;
+
+    public static TableLiteral Parse(string toml, Place source) => new TomlSettings(source).ReadDocument(toml);
+
+    private TableLiteral ReadDocument(string toml)
+    {
+        var document = ParseSyntax(toml);
+        var root = new TableLiteral([]);
+        foreach (var pair in document.KeyValues)
+            Add(root, pair, depth: 0);
+        foreach (var section in document.Tables)
+        {
+            var path = PathOf(section.Name!, depth: 0);
+            if (section is TableArraySyntax)
+                throw At(section).Error($"write [{Wording.Shorten(string.Join('.', path))}] with single brackets.");
+            var table = Descend(root, path, At(section));
+            foreach (var pair in section.Items)
+                Add(table, pair, path.Count);
+        }
+        return root;
+    }
+
+    private DocumentSyntax ParseSyntax(string toml)
+    {
+        DocumentSyntax document;
+        try
+        {
+            // Repeated keys are found here instead, where letter case is ignored.
+            document = SyntaxParser.Parse(toml, new TomlSerializerOptions { MaxDepth = 2 * Limits.Nesting }, validate: false);
+        }
+        catch (TomlException error)
+        {
+            throw TooDeep(AtLine(error.Line ?? 1));
+        }
+        if (!document.HasErrors)
+            return document;
+        var fault = document.Diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error).MinBy(message => (uint)message.Span.Start.Line)!;
+        var lines = toml.TrimEnd().Split('\n');
+        var line = (int)Math.Min((uint)fault.Span.Start.Line, lines.Length - 1);
+        throw AtLine(line + 1).Error($"cannot read {Wording.Quote(lines[line].Trim())} as TOML. {Wording.Shorten(fault.Message, 200)}");
+    }
+
+    private void Add(TableLiteral table, KeyValueSyntax pair, int depth)
+    {
+        var (path, place) = (PathOf(pair.Key!, depth), At(pair));
+        table = Descend(table, path.SkipLast(1), place);
+        if (table[path[^1]] is { } earlier)
+            throw Repeated(earlier, place);
+        Append(table, new Setting(path[^1], ReadValue(pair.Value!, depth + path.Count), place));
+    }
+
+    private static TableLiteral Descend(TableLiteral table, IEnumerable<string> path, Place place)
+    {
+        foreach (var key in path)
+        {
+            var child = table[key] ?? Append(table, new Setting(key, new TableLiteral([]), place));
+            table = child.Value as TableLiteral ?? throw Repeated(child, place);
+        }
+        return table;
+    }
+
+    private static Setting Append(TableLiteral table, Setting setting)
+    {
+        if (table.Settings.Count == MostKeysInTable)
+            throw setting.Place.Error($"there are more than {MostKeysInTable} keys in one table, so this is not an experiment.");
+        table.Settings.Add(setting);
+        return setting;
+    }
+
+    private Literal ReadValue(ValueSyntax value, int depth)
+    {
+        if (depth > Limits.Nesting + (value is ArraySyntax or InlineTableSyntax ? 0 : 1))
+            throw TooDeep(At(value));
+        switch (value)
+        {
+            case ArraySyntax array:
+                return new ListLiteral([.. array.Items.Select(item => ReadValue(item.Value!, depth + 1))]);
+            case InlineTableSyntax inline:
+                var table = new TableLiteral([]);
+                foreach (var item in inline.Items)
+                    Add(table, item.KeyValue!, depth);
+                return table;
+            default:
+                return new Scalar(value switch
+                {
+                    StringValueSyntax text => text.Value ?? "",
+                    IntegerValueSyntax integer => integer.Value.ToString(CultureInfo.InvariantCulture),
+                    FloatValueSyntax real => NumberValue.Format(real.Value),
+                    BooleanValueSyntax flag => flag.Value ? "true" : "false",
+                    _ => ((DateTimeValueSyntax)value).Token!.Text!,
+                });
+        }
+    }
+
+    private List<string> PathOf(KeySyntax key, int depth)
+    {
+        List<string> path = [NameOf(key.Key), .. key.DotKeys.Select(item => NameOf(item.Key))];
+        return depth + path.Count > Limits.Nesting + 1 ? throw TooDeep(At(key)) : path;
+    }
+
+    private static string NameOf(BareKeyOrStringValueSyntax? key) =>
+        Setting.Normalize((key is BareKeySyntax bare ? bare.Key?.Text : (key as StringValueSyntax)?.Value) ?? "");
+
+    private static BadInputException Repeated(Setting earlier, Place place) => place.Error(
+        $"{Wording.Quote(earlier.Key)} is given twice{(earlier.Place.Line is { } line ? $", here and on line {line}" : "")}. Remove one.");
+
+    private static BadInputException TooDeep(Place place) => place.Error($"lists and tables nest deeper than the limit of {Limits.Nesting} levels.");
+
+    private Place At(SyntaxNode node) => AtLine(node.Span.Start.Line + 1);
+
+    private Place AtLine(int line) => source.IsFlag ? source : source with { Line = line };
+}

@@ -1,0 +1,46 @@
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments.Sweeps;
+
+/// <summary>
+/// The points that stand for a sweep when it is checked and costed: all of them, or of a huge sweep an even grid that has every corner.
+/// Models bound one parameter by another, and such a bound fails at a corner if it fails anywhere.
+/// </summary>
+internal static class SweepSample
+{
+    private const int MostPoints = 10_000;
+
+    public static IEnumerable<ParameterValues> Of(Experiment experiment)
+    {
+        var counts = new int[experiment.Sweep.Count];
+        for (var axis = 0; axis < counts.Length; axis++)
+            counts[axis] = experiment.Sweep[axis].Values.Count;
+        while (Product(counts) > MostPoints && counts.Max() > 2)
+            counts[Array.IndexOf(counts, counts.Max())] = (counts.Max() + 1) / 2;
+        return Combine(experiment.Parameters, 0);
+
+        IEnumerable<ParameterValues> Combine(ParameterValues values, int axis)
+        {
+            if (axis == counts.Length)
+            {
+                yield return values;
+                yield break;
+            }
+            var (parameter, all) = experiment.Sweep[axis];
+            for (long taken = 0; taken < counts[axis]; taken++)
+            {
+                var index = (int)(taken * (all.Count - 1) / Math.Max(1, counts[axis] - 1));
+                foreach (var point in Combine(values.With(parameter, all[index]), axis + 1))
+                    yield return point;
+            }
+        }
+    }
+
+    private static double Product(int[] counts)
+    {
+        var product = 1.0;
+        foreach (var count in counts)
+            product *= count;
+        return product;
+    }
+}

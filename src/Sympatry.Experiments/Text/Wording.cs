@@ -1,0 +1,35 @@
+using System.Globalization;
+
+namespace Sympatry.Experiments.Text;
+
+/// <summary>How users' text, counts and sizes are put in a message.</summary>
+internal static class Wording
+{
+    public static string Quote(ReadOnlySpan<char> text) => $"'{Shorten(text)}'";
+
+    /// <summary>Cuts long text, and keeps its control characters from reaching a terminal.</summary>
+    public static string Shorten(ReadOnlySpan<char> text, int longest = 60)
+    {
+        var shown = text.Length > longest ? $"{text[..longest]}..." : text.ToString();
+        return string.Concat(shown.Select(letter => char.IsControl(letter) ? '?' : letter));
+    }
+
+    /// <summary>"a, b and c", with the middle of a long list left out.</summary>
+    public static string Join(IReadOnlyList<string> items, string conjunction = "and") => items.Count switch
+    {
+        < 2 => string.Concat(items),
+        > 20 => $"{string.Join(", ", items.Take(8))} {conjunction} {Count(items.Count - 8)} more",
+        _ => $"{string.Join(", ", items.SkipLast(1))} {conjunction} {items[^1]}",
+    };
+
+    public static string Count(double count) => count.ToString(count < 1e15 ? "N0" : "0.#e0", CultureInfo.InvariantCulture);
+
+    public static string Bytes(double bytes)
+    {
+        string[] units = ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"];
+        var unit = 0;
+        for (; bytes >= 1000 && unit < units.Length - 1; unit++)
+            bytes /= 1024;
+        return $"{bytes.ToString(unit > 0 && bytes < 10 ? "0.#" : "0", CultureInfo.InvariantCulture)} {units[unit]}";
+    }
+}
