@@ -1,4 +1,10 @@
-using System.CommandLine;
+using Sympatry.Cli;
+using Sympatry.Cli.Commands;
 
-var root = new RootCommand("Simulates how populations split and diversify, on one machine or many.");
-return await root.Parse(args).InvokeAsync();
+// Every start builds the whole tree, so a command's Create must not touch Akka, ASP.NET, ScottPlot or Spectre. Its action may.
+return await CommandRunner.RunAsync(
+    args,
+    [
+        CheckCommand.Create(),
+        ExamplesCommand.Create(),
+    ]);

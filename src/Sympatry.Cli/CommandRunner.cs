@@ -1,0 +1,74 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using Sympatry.Cli.Options;
+using Sympatry.Experiments;
+using Sympatry.Experiments.Text;
+
+namespace Sympatry.Cli;
+
+/// <summary>Parses the command line and runs its command. This is the one place where an exception becomes a message and an exit code.</summary>
+internal static class CommandRunner
+{
+    public static async Task<int> RunAsync(string[] args, Command[] commands)
+    {
+        try
+        {
+            var root = new RootCommand("Simulates how populations split and diversify, on one machine or many.");
+            foreach (var command in commands)
+                root.Subcommands.Add(command);
+            HelpExamples.Install(root.WithExamples("sympatry run deme-logistic", "sympatry run --help"));
+
+            // Commands handle SIGINT and SIGTERM themselves, since they checkpoint first.
+            var invocation = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+            return await Parse(root, args is [] ? ["--help"] : args).InvokeAsync(invocation);
+        }
+        catch (BadInputException error)
+        {
+            Console.Error.WriteLine(error.Message);
+            return ExitCodes.BadInput;
+        }
+        catch (Exception error)
+        {
+            var debug = Environment.GetEnvironmentVariable("SYMPATRY_DEBUG") == "1";
+            var cause = error is AggregateException ? error.GetBaseException() : error;
+            Console.Error.WriteLine($"sympatry: {(debug ? error.ToString() : cause.Message)}");
+            return ExitCodes.Failed;
+        }
+    }
+
+    private static ParseResult Parse(RootCommand root, string[] args)
+    {
+        // Without response files, a value that starts with @ is only a value.
+        var parser = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
+        var parsed = root.Parse(args, parser);
+        if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+            throw new BadInputException(Explain(parsed));
+        if (parsed.Action != parsed.CommandResult.Command.Action || EnvironmentOptions.Complete(args, parsed) is not { } completed)
+            return parsed;
+        parsed = root.Parse(completed, parser);
+        return parsed.Errors is [var error, ..] ? throw new BadInputException(EnvironmentOptions.Explain(error)) : parsed;
+    }
+
+    private static string Explain(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        var name = command is RootCommand ? "sympatry" : $"sympatry {command.Name}";
+
+        // An unknown option is taken for an argument if there is room for one, and what follows it is then left over.
+        var arguments = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
+        var stray = arguments.Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token.StartsWith('-'))
+            ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
+        var fault = (stray?.Split('=')[0], parsed.Errors[0]) switch
+        {
+            (['-', ..] option, _) => Unknown("option", option, [.. command.Options.Select(known => known.Name)]),
+            ({ } word, _) when command.Subcommands.Count > 0 => Unknown("command", word, [.. command.Subcommands.Select(known => known.Name)]),
+            ({ }, _) => $"{Wording.Quote(stray)} was not expected.",
+            (_, { SymbolResult: ArgumentResult { Tokens: [], Parent: CommandResult } missing }) => $"{missing.Argument.Name} is missing.",
+            (_, var error) => error.Message,
+        };
+        return $"{name}: {fault} See '{name} --help'.";
+    }
+
+    private static string Unknown(string kind, string typed, string[] names) =>
+        $"unknown {kind} {Wording.Quote(typed)}.{(Suggestions.Nearest(typed, names) is { } meant ? $" Did you mean '{meant}'?" : "")}";
+}

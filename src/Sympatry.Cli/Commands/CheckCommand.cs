@@ -1,0 +1,91 @@
+using System.CommandLine;
+using System.Text.Json;
+using Sympatry.Cli.Options;
+using Sympatry.Cli.Output;
+using Sympatry.Experiments;
+using Sympatry.Experiments.Text;
+
+namespace Sympatry.Cli.Commands;
+
+internal static class CheckCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("check", "Validate an experiment, and print its plan with the memory, disk and time that it needs.");
+        var options = new ExperimentOptions();
+        options.AddTo(command);
+        var json = new Option<bool>("--json") { Description = "Print the plan as JSON" };
+        var memory = new Option<string>("--memory-gb") { Description = "Check against this much memory, not this machine's", HelpName = "GB" };
+        command.Options.Add(json);
+        command.Options.Add(memory);
+        command.SetAction(parsed => Check(options.Load(parsed), parsed.GetValue(memory), parsed.GetValue(json)));
+        return command.WithExamples("sympatry check condensation", "sympatry check deme --set width=1024 --sweep smoothing=0:2:0.1 --json");
+    }
+
+    private static void Check(Experiment experiment, string? gigabytes, bool asJson)
+    {
+        var estimate = ResourceEstimate.Of(experiment);
+        if (gigabytes is null)
+            estimate.RequireMemory(MachineMemory.AvailableBytes, "this machine");
+        else if (NumberText.TryParse(gigabytes, out var limit) && limit > 0)
+            estimate.RequireMemory(limit * (1 << 30), "--memory-gb");
+        else
+            throw new BadInputException($"--memory-gb is {Wording.Quote(gigabytes)}, but it must be a number above 0.");
+
+        foreach (var warning in estimate.Warnings)
+            Console.Error.WriteLine($"Warning: {warning}");
+        if (asJson)
+            PrintJson(experiment, estimate);
+        else
+            Console.Out.Write(Describe(experiment, estimate));
+    }
+
+    private static string Describe(Experiment experiment, ResourceEstimate estimate) => PlainTable.Format(
+    [
+        ["name", experiment.Name],
+        ["model", experiment.Model.Name],
+        .. experiment.Readings.Select(reading => new[] { "input", reading }),
+        .. experiment.Model.Parameters
+            .Where(parameter => parameter is not Models.Parameters.InputParameter && experiment.Parameters[parameter.Name] != parameter.Default)
+            .Select(parameter => new[] { "set", $"{parameter.Name} = {experiment.Parameters[parameter.Name]}" }),
+        .. experiment.Sweep.Select(axis => new[] { "sweep", $"{axis.Parameter} = {Describe(axis)}" }),
+        ["steps", $"{experiment.Steps}, recorded every {experiment.RecordEvery}, averaged after {experiment.AverageFrom}"],
+        ["seed", $"{experiment.Seed}"],
+        ["points", $"{experiment.Points}"],
+        ["replicas", $"{experiment.Replicas}"],
+        ["simulations", $"{experiment.Simulations}"],
+        ["memory", $"about {Wording.Bytes(estimate.LargestMemoryBytes)} for the largest simulation"],
+        ["disk", $"about {Wording.Bytes(estimate.DiskBytes)}"],
+        ["time", $"{Describe(estimate.ThreadSeconds)} on one thread"],
+    ]);
+
+    private static string Describe(SweepAxis axis) => axis.Values is { Count: > 8 } values
+        ? $"{values[0]}, {values[1]}, ..., {values[^1]} ({values.Count} values)"
+        : string.Join(", ", axis.Values);
+
+    private static string Describe(double seconds) => seconds switch
+    {
+        < 1.5 => "a second or less",
+        < 120 => $"roughly {seconds:0} seconds",
+        < 7200 => $"roughly {seconds / 60:0} minutes",
+        < 172_800 => $"roughly {seconds / 3600:0} hours",
+        _ => $"roughly {Wording.Count(seconds / 86_400)} days",
+    };
+
+    private static void PrintJson(Experiment experiment, ResourceEstimate estimate) => JsonOutput.Print((Utf8JsonWriter json) =>
+    {
+        json.WriteString("name", experiment.Name);
+        json.WriteString("model", experiment.Model.Name);
+        json.WriteNumber("seed", experiment.Seed);
+        json.WriteNumber("steps", experiment.Steps);
+        json.WriteStrings("swept", experiment.Sweep.Select(axis => axis.Parameter));
+        json.WriteNumber("points", experiment.Points);
+        json.WriteNumber("replicas", experiment.Replicas);
+        json.WriteNumber("simulations", experiment.Simulations);
+        json.WriteNumberOrNull("memory_bytes", Math.Ceiling(estimate.LargestMemoryBytes));
+        json.WriteNumberOrNull("disk_bytes", Math.Ceiling(estimate.DiskBytes));
+        json.WriteNumberOrNull("thread_seconds", Math.Round(estimate.ThreadSeconds, 3));
+        json.WriteStrings("inputs", experiment.Readings);
+        json.WriteStrings("warnings", estimate.Warnings);
+    });
+}

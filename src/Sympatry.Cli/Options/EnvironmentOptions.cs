@@ -1,0 +1,51 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Runtime.CompilerServices;
+
+namespace Sympatry.Cli.Options;
+
+/// <summary>
+/// Lets an option fall back to the environment: with <c>.OrEnvironment()</c>, <c>--token</c> takes <c>SYMPATRY_TOKEN</c> when it is not given.
+/// The value is parsed as if it had been typed, so it never shows in the help as a default would.
+/// </summary>
+internal static class EnvironmentOptions
+{
+    private static readonly ConditionalWeakTable<Option, string> Variables = [];
+
+    public static T OrEnvironment<T>(this T option)
+        where T : Option
+    {
+        var variable = "SYMPATRY_" + option.Name.TrimStart('-').Replace('-', '_').ToUpperInvariant();
+        Variables.AddOrUpdate(option, variable);
+        option.Description += $" [env: {variable}]";
+        return option;
+    }
+
+    /// <summary>The arguments with the environment's options added, or null if it has none to add.</summary>
+    public static string[]? Complete(string[] args, ParseResult parsed)
+    {
+        List<string> added = [];
+        foreach (var option in parsed.CommandResult.Command.Options)
+        {
+            if (parsed.GetResult(option) is not { Implicit: false } && Variables.TryGetValue(option, out var variable)
+                && Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value)
+            {
+                added.Add($"{option.Name}={(option is Option<bool> or Option<bool?> ? Switch(variable, value) : value)}");
+            }
+        }
+        var end = Array.IndexOf(args, "--") is >= 0 and var dashes ? dashes : args.Length;
+        return added.Count == 0 ? null : [.. args[..end], .. added, .. args[end..]];
+    }
+
+    public static string Explain(ParseError error) =>
+        (error.SymbolResult as OptionResult ?? error.SymbolResult?.Parent) is OptionResult result && Variables.TryGetValue(result.Option, out var name)
+            ? $"{name}: {error.Message}"
+            : $"sympatry: with the SYMPATRY_ variables in the environment: {error.Message}";
+
+    private static string Switch(string variable, string value) => value.Trim().ToLowerInvariant() switch
+    {
+        "1" or "true" or "yes" or "on" => "true",
+        "0" or "false" or "no" or "off" => "false",
+        _ => throw new Experiments.BadInputException($"{variable} must be true or false."),
+    };
+}
