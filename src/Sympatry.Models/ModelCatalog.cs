@@ -4,6 +4,7 @@ internal static class ModelCatalog
 {
     public static IReadOnlyList<Model> All { get; } =
     [
+        new Deme.DemeModel(),
         new MeanField.MeanFieldModel(),
     ];
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sympatry.Models.Numerics;
 
 /// <summary>
@@ -21,6 +23,22 @@ internal static class PortableMath
         foreach (var term in InverseFactorials)
             series = (series * rest) + term;
         return Math.ScaleB(series, (int)twos);
+    }
+
+    /// <summary>e^(−x) in each lane, within a relative 5e-16 for x from −1 to 708, and 0 beyond, where it would be denormal.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Decay<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        // Adding this rounds to a whole number, and leaves it in the lowest bits with the exponent's bias.
+        const double Rounder = (3L << 51) + 1023;
+        var biased = T.MultiplyAdd(x, T.All(-1.4426950408889634), T.All(Rounder));
+        var twos = biased - T.All(Rounder);
+        var rest = T.MultiplyAdd(twos, T.All(-Ln2Low), T.MultiplySubtract(twos, T.All(-Ln2High), x));
+        var series = T.All(1.0 / 6227020800);
+        foreach (var term in InverseFactorials)
+            series = T.MultiplyAdd(series, rest, T.All(term));
+        return T.ZeroIfBelow(series * T.LowBitsAsExponent(biased), T.All(708), x);
     }
 
     public static double Log(double x)

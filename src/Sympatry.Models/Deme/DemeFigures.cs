@@ -1,0 +1,96 @@
+using MathNet.Numerics;
+using Sympatry.Models.Deme.Theory;
+using Sympatry.Models.Figures;
+
+namespace Sympatry.Models.Deme;
+
+internal static class DemeFigures
+{
+    private const int MostPanels = 6, MostCurves = 6;
+
+    public static IEnumerable<Figure> Of(IRunData run) => new[] { Fields(run), Genotypes(run), FieldsInTime(run), StabilityFunctions(run) }.OfType<Figure>();
+
+    private static Figure? Fields(IRunData run) => FigureOf(
+        "fields",
+        "The density at each site, in the first replica. Every scale starts at 0, and a uniform field has one colour.",
+        LastFields(run).Select(DensityMap));
+
+    private static Figure? Genotypes(IRunData run) => FigureOf(
+        "genotypes",
+        "The commonest genotype at each site, in the first replica. Colours fade where the density falls to 0.",
+        LastFields(run).Where(shot => shot.Layers.Count > 1)
+            .Select(shot => new CategoryMap(shot.Title, shot.Layers, shot.Sites, ["++", "+−", "−+", "−−"])));
+
+    private static Figure? FieldsInTime(IRunData run)
+    {
+        if (run.SnapshotSteps.Count < 2 || run.Points.Count == 0)
+            return null;
+        var count = Math.Min(MostPanels, run.SnapshotSteps.Count);
+        var steps = Enumerable.Range(0, count).Select(index => run.SnapshotSteps[index * (run.SnapshotSteps.Count - 1) / (count - 1)]);
+        return FigureOf(
+            "fields-in-time",
+            "The density of the first point's first replica, at the steps that were saved.",
+            steps.SelectMany(step => Shots([run.Points[0]], step)).Select(DensityMap));
+    }
+
+    private static Figure? StabilityFunctions(IRunData run)
+    {
+        var curves = run.Sample(MostCurves)
+            .Select(point => (point.Label, Function: Stability.Of(new DemeRules(point.Values)), Dip: point.Summary("theory_wavenumber")))
+            .Where(curve => curve.Function is not null)
+            .DistinctBy(curve => curve.Function)
+            .ToList();
+        if (curves.Count == 0)
+            return null;
+        // The first dip of a sharp disc's average is near k R = 5.
+        var dip = curves.Max(curve => double.IsNaN(curve.Dip) ? 5 / Math.Max(1, curve.Function!.Competition.Radius) : curve.Dip);
+        var lines = curves.Select((curve, colour) =>
+        {
+            // Past kα = 50 the function is 1, and its integrals only grow longer.
+            var end = curve.Function!.Mating.Kernel == Kernel.Fermi ? Math.Min(3 * dip, 50 / curve.Function.Mating.Smoothing) : 3 * dip;
+            var wavenumbers = Generate.LinearSpaced(200, 0, end);
+            return new Curve(curve.Label, CurveStyle.Line, colour, wavenumbers, [.. wavenumbers.Select(curve.Function.At)]);
+        }).ToList();
+        var lowest = Math.Min(-0.5, 1.15 * lines.Min(line => line.Y.Min()));
+        var chart = new Chart("", new Axis("wavenumber k", 0, 3 * dip), new Axis("stability function h(k)", lowest, Math.Max(3, -2 * lowest)), lines)
+        {
+            Marks = [new Mark("h = 0", 0, Vertical: false)],
+        };
+        return new Figure("stability", "The stability function of the uniform state. Waves with h(k) < 0 grow into demes.", [chart]);
+    }
+
+    private static Figure? FigureOf(string name, string caption, IEnumerable<Panel> panels) =>
+        panels.ToList() is { Count: > 0 } drawn ? new Figure(name, caption, drawn) : null;
+
+    private static IEnumerable<Shot> LastFields(IRunData run) =>
+        run.SnapshotSteps.Count == 0 ? [] : Shots(run.Sample(MostPanels), run.SnapshotSteps[^1]);
+
+    private static IEnumerable<Shot> Shots(IEnumerable<IPointData> points, long step)
+    {
+        foreach (var point in points)
+        {
+            var rules = new DemeRules(point.Values);
+            if (point.Field(step) is { } layers)
+                yield return new Shot(point.Label.Length == 0 ? $"step {step}" : $"{point.Label}, step {step}", layers, (rules.Height, rules.Width));
+        }
+    }
+
+    private static Map DensityMap(Shot shot)
+    {
+        var total = new double[shot.Layers[0].GetLength(0), shot.Layers[0].GetLength(1)];
+        double largest = 0, sum = 0;
+        for (var row = 0; row < total.GetLength(0); row++)
+        {
+            for (var column = 0; column < total.GetLength(1); column++)
+            {
+                foreach (var layer in shot.Layers)
+                    total[row, column] += layer[row, column];
+                (largest, sum) = (Math.Max(largest, total[row, column]), sum + total[row, column]);
+            }
+        }
+        // A uniform field sits in the middle of its scale, so it does not look like one large deme.
+        return new Map(shot.Title, total, shot.Sites, "density n", largest > 0 ? Math.Max(largest, 2 * sum / total.Length) : 1);
+    }
+
+    private sealed record Shot(string Title, IReadOnlyList<double[,]> Layers, (int Height, int Width) Sites);
+}

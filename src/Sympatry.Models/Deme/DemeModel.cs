@@ -1,0 +1,51 @@
+using Sympatry.Models.Checks;
+using Sympatry.Models.Deme.Theory;
+using Sympatry.Models.Figures;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Simulations;
+using Sympatry.Models.Theories;
+
+namespace Sympatry.Models.Deme;
+
+internal sealed class DemeModel : Model
+{
+    public override string Name => "deme";
+
+    public override string Summary => "A population on a lattice that mates and competes locally, and may break up into demes";
+
+    public override string Citation =>
+        "M. A. M. de Aguiar, M. Baranger, Y. Bar-Yam and H. Sayama, "
+        + "Robustness of spontaneous pattern formation in spatially distributed genetic populations (2003)";
+
+    public override string Methods =>
+        "A density n lives on a periodic square lattice. In each step a share σ survives, and each site gains λ times the average of n "
+        + "over its mating neighbourhood, reduced by a crowding function f of the average over its competition neighbourhood. "
+        + "With four genotypes, each of an offspring's two genes is drawn from the allele frequencies of the mating neighbourhood. "
+        + "Mating averages below 1e-12 count as 0. The theory is the linear stability of the uniform state, on the continuum.";
+
+    public override long DefaultSteps => 128;
+
+    public override IReadOnlyList<Parameter> Parameters => DemeRules.Declared;
+
+    public override string ControlParameter => "smoothing";
+
+    public override string OrderParameter => "contrast";
+
+    public override IReadOnlyList<TheoryColumn> TheoryColumns => DemeTheory.Columns;
+
+    public override IReadOnlyList<Check> Checks => DemeChecks.All;
+
+    public override Scenario Configure(ParameterValues values) => new DemeScenario(new DemeRules(values));
+
+    public override IReadOnlyDictionary<string, Value> ImpliedBy(InputData input)
+    {
+        var start = (FieldInput)input;
+        return new Dictionary<string, Value> { ["width"] = new NumberValue(start.Width), ["height"] = new NumberValue(start.Height) };
+    }
+
+    public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => new DemeTheory().Predict;
+
+    public override double CriticalValue(string parameter, ParameterValues values) => DemeTheory.CriticalValue(parameter, values);
+
+    public override IEnumerable<Figure> Figures(IRunData run) => DemeFigures.Of(run);
+}

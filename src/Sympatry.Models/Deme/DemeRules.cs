@@ -1,0 +1,116 @@
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Models.Deme;
+
+/// <summary>The deme model's parameters, declared and read.</summary>
+internal sealed class DemeRules
+{
+    /// <summary>Smaller mating averages count as 0, so that nothing is born of round-off.</summary>
+    public const double LeastMates = 1e-12;
+
+    /// <summary>Smaller densities become 0, so that denormals never slow a run.</summary>
+    public const double LeastDensity = 1e-30;
+
+    /// <summary>Sums of squares of densities up to this stay finite.</summary>
+    public const double GreatestDensity = 1e140;
+
+    private const int LongestSide = 10_000_000;
+    private const double Unbounded = double.PositiveInfinity;
+
+    /// <exception cref="ParameterException">A list or a layered field is given for one genotype.</exception>
+    public DemeRules(ParameterValues values)
+    {
+        Layers = values.Whole("genotypes");
+        Initial = (FieldInput?)values.Input("initial");
+        (Height, Width) = Initial is null ? (values.Whole("height"), values.Whole("width")) : (Initial.Height, Initial.Width);
+        Survival = ForEachLayer(values, "survival");
+        BirthRate = ForEachLayer(values, "birth_rate");
+        var kernel = Enum.Parse<Kernel>(values.Text("kernel"), ignoreCase: true);
+        Mating = new Neighbourhood(kernel, values.Number("mating_radius"), values.Number("smoothing"));
+        Competition = Mating with { Radius = values.Number("competition_radius") };
+        Crowding = Enum.Parse<Crowding>(values.Text("crowding"), ignoreCase: true);
+        Noise = values.Number("noise");
+        if (Initial is { Layers: not 1 and var layers } && layers != Layers)
+        {
+            var remedy = layers == 4 ? "Set genotypes = 4, or give one matrix." : "Give one matrix, or a (4, height, width) array with genotypes = 4.";
+            throw new ParameterException("initial", $"'initial' holds {layers} layers, but 'genotypes' is {Layers}. {remedy}");
+        }
+    }
+
+    public static IReadOnlyList<Parameter> Declared { get; } =
+    [
+        new NumberParameter("width", 128, 1, LongestSide, "Columns of the periodic lattice") { Whole = true },
+        new NumberParameter("height", 128, 1, LongestSide, "Rows of the periodic lattice") { Whole = true },
+        new ChoiceParameter("genotypes", [new NumberValue(1), new NumberValue(4)], "One density, or one each for ++, +−, −+ and −−")
+        {
+            Sweepable = false,
+        },
+        new NumberParameter("survival", 0.9, 0, 1, "Share that survives a step; a list gives one for each genotype")
+        {
+            Symbol = "σ", Aliases = ["sigma"], ExcludesMaximum = true, ListLength = 4,
+        },
+        new NumberParameter("birth_rate", 2, 0, Unbounded, "Offspring a head without crowding; a list gives one for each genotype")
+        {
+            Symbol = "λ", Aliases = ["lambda"], ListLength = 4,
+        },
+        new NumberParameter("mating_radius", 5, 0, Unbounded, "Radius of the mating neighbourhood, in sites")
+        {
+            Symbol = "R_M", Aliases = ["r_m", "rm"],
+        },
+        new NumberParameter("competition_radius", 10, 0, Unbounded, "Radius of the competition neighbourhood, in sites")
+        {
+            Symbol = "R_C", Aliases = ["r_c", "rc"],
+        },
+        new NumberParameter("smoothing", 0, 0, Unbounded, "Blur of both neighbourhoods' edge, in sites; 0 gives sharp discs")
+        {
+            Symbol = "α", Aliases = ["alpha"],
+        },
+        new ChoiceParameter("kernel", [new TextValue("fermi"), new TextValue("gaussian")], "Weight at distance d: 1/(1 + e^((d−R)/α)), or e^(−d²/R²)"),
+        new ChoiceParameter(
+            "crowding",
+            [new TextValue("logistic"), new TextValue("exponential"), new TextValue("gaussian")],
+            "Fall of births with the density x of rivals: max(1 − x, 0), e^(−x) or e^(−x²)")
+        {
+            Symbol = "f", Aliases = ["f"],
+        },
+        new NumberParameter("noise", 0.01, 0, 1, "Largest relative departure of a starting density from the uniform state"),
+        new InputParameter("initial", InputKind.Field, "Densities to start from, without noise; it sets the size"),
+    ];
+
+    public int Height { get; }
+
+    public int Width { get; }
+
+    /// <summary>1, or 4 with genotypes.</summary>
+    public int Layers { get; }
+
+    public IReadOnlyList<double> Survival { get; }
+
+    public IReadOnlyList<double> BirthRate { get; }
+
+    public Neighbourhood Mating { get; }
+
+    public Neighbourhood Competition { get; }
+
+    /// <summary>The neighbourhood that reaches farther.</summary>
+    public Neighbourhood Wider => Mating.Radius > Competition.Radius ? Mating : Competition;
+
+    public Crowding Crowding { get; }
+
+    public double Noise { get; }
+
+    public FieldInput? Initial { get; }
+
+    public double MeanSurvival => Survival.Average();
+
+    /// <summary>For the mean rates of the genotypes.</summary>
+    public ThrivingState? Thriving => ThrivingState.Of(Crowding, MeanSurvival, BirthRate.Sum(rate => rate / Layers));
+
+    private double[] ForEachLayer(ParameterValues values, string name) => values[name] switch
+    {
+        ListValue when Layers == 1 =>
+            throw new ParameterException(name, $"'{name}' is a list, but 'genotypes' is 1. Set genotypes = 4, or give one number."),
+        ListValue list => [.. list.Numbers],
+        _ => [.. Enumerable.Repeat(values.Number(name), Layers)],
+    };
+}

@@ -1,0 +1,77 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using Sympatry.Models.Deme.Kernels;
+using Sympatry.Models.Deme.Measures;
+using Sympatry.Models.Deme.Tiles;
+using Sympatry.Models.Numerics;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Simulations;
+
+namespace Sympatry.Models.Deme;
+
+/// <summary>A lattice with its rules. Its units are rows.</summary>
+internal sealed class DemeScenario : Scenario
+{
+    // Working out the weights of a neighbourhood this wide takes about a second.
+    private const int GreatestReach = 5000;
+
+    private readonly DemeRules rules;
+    private readonly StepPlan plan;
+
+    public DemeScenario(DemeRules rules)
+    {
+        if (rules.Wider.Extent > GreatestReach)
+            throw TooWide(rules);
+        this.rules = rules;
+        plan = new StepPlan(rules);
+    }
+
+    public override int Units => rules.Height;
+
+    // A tile transforms its halo as well as its own rows, and a message costs about as much as stepping 100,000 sites.
+    public override int UsefulParts =>
+        (int)Math.Max(1, Math.Min(rules.Height / Math.Max(1, 4 * plan.HaloRows), Values / (1 << 17)));
+
+    public override IReadOnlyList<string> Observables => LatticeObservables.Names(rules.Layers);
+
+    public override IReadOnlyList<string> Measures => EndMeasures.Names;
+
+    public override SnapshotFormat Snapshot => new FieldFormat(rules.Layers, rules.Height, rules.Width);
+
+    public override Cost Cost => new(
+        plan.MemoryBytes + EndMeasures.MemoryBytes(rules), sizeof(double) * Values, sizeof(double) * Values, plan.StepNanoseconds);
+
+    public override IEnumerable<string> Warnings
+    {
+        get
+        {
+            if (rules.Mating is { Kernel: Kernel.Gaussian, Smoothing: > 0 })
+                yield return "'smoothing' has no effect on the gaussian kernel.";
+        }
+    }
+
+    private double Values => (double)rules.Height * rules.Width * rules.Layers;
+
+    public override Part CreatePart(StreamSeed seed, Cut cut, int index) => Vector512.IsHardwareAccelerated && Avx512F.IsSupported
+        ? new Tile<EightLanes>(plan, seed, cut, index)
+        : new Tile<FourLanes>(plan, seed, cut, index);
+
+    public override void Observe(ReadOnlySpan<byte> tallies, Span<double> observables) =>
+        LatticeObservables.Combine(rules, MemoryMarshal.Cast<byte, double>(tallies), observables);
+
+    public override double[] MeasureEnd(BinaryReader snapshot, ReadOnlySpan<double> observables) =>
+        EndMeasures.Take(rules, snapshot, observables[LatticeObservables.MeanDensity], observables[LatticeObservables.Contrast]);
+
+    public override Picture Draw(BinaryReader sketches) => new LatticeSketch(rules).Read(sketches);
+
+    private static ParameterException TooWide(DemeRules rules)
+    {
+        var radius = rules.Wider == rules.Competition ? "competition_radius" : "mating_radius";
+        var key = rules.Wider.Kernel == Kernel.Fermi && rules.Wider.Extent > 2 * rules.Wider.Radius ? "smoothing" : radius;
+        return new ParameterException(
+            key,
+            $"'{key}' makes a neighbourhood reach farther than the limit of {GreatestReach} sites. "
+            + "The reach is radius + 20.7 × smoothing, or 4.55 × radius with the gaussian kernel.");
+    }
+}

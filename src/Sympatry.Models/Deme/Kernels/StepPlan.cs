@@ -1,0 +1,87 @@
+using System.Numerics;
+
+namespace Sympatry.Models.Deme.Kernels;
+
+/// <summary>
+/// How a lattice is stepped. Its columns are dealt into slabs, narrow enough that a pass down one stays in cache.
+/// All of it follows from the rules alone, never from the cut or the hardware, since it decides how sums are rounded.
+/// </summary>
+internal sealed class StepPlan
+{
+    /// <summary>Slabs are whole groups of this many columns, which is a whole number of vectors at any width.</summary>
+    public const int Group = 8;
+
+    // Summing a wider disc costs more than transforming it.
+    private const int WidestDisc = 32;
+    private const int DiscSlab = 256;
+
+    private readonly Lazy<SpectralWeights> weights;
+
+    public StepPlan(DemeRules rules)
+    {
+        Rules = rules;
+        var reach = rules.Wider.Reach;
+        SumsDiscs = rules.Wider.IsSharp && reach <= WidestDisc;
+        (HaloRows, HaloColumns) = SumsDiscs ? (reach, reach) : (Math.Min(reach, rules.Height / 2), Math.Min(reach, rules.Width / 2));
+        SegmentLength = SumsDiscs ? 0 : Enumerable.Range(3, 14).Select(power => 1 << power).Where(length => Yield(length) > 0).MinBy(SpectralCost);
+        Slabs = Pieces(rules.Width, SumsDiscs ? DiscSlab : Yield(SegmentLength));
+        SlabWidth = RoundUp(Pieces(rules.Width, Slabs), Group);
+        weights = new(() => new SpectralWeights(this));
+    }
+
+    public DemeRules Rules { get; }
+
+    /// <summary>Whether averages come from sums over sharp discs, and not from transforms.</summary>
+    public bool SumsDiscs { get; }
+
+    public int HaloRows { get; }
+
+    public int HaloColumns { get; }
+
+    public int Slabs { get; }
+
+    public int SlabWidth { get; }
+
+    /// <summary>The length of the transform that covers a slab and its margins.</summary>
+    public int SegmentLength { get; }
+
+    /// <summary>The columns of a segment before its slab. A segment that is a whole row wraps as the row does, and needs none.</summary>
+    public int SegmentMargin => SegmentLength == Rules.Width ? 0 : HaloColumns;
+
+    public SpectralWeights Weights => weights.Value;
+
+    /// <summary>The fields that are averaged: the total density, and with genotypes that of each of the four alleles.</summary>
+    public int Channels => Rules.Layers == 1 ? 1 : 5;
+
+    public double MemoryBytes
+    {
+        get
+        {
+            var fields = 2.0 * Rules.Layers * Rules.Height * Slabs * SlabWidth;
+            var tallies = (double)Rules.Height * Group * (4 + Rules.Layers + 1);
+            var scratch = ((2.0 * HaloRows) + 40) * (SumsDiscs ? SlabWidth + (2 * HaloColumns) : SegmentLength) * (Channels + 3);
+            return sizeof(double) * (fields + tallies + scratch);
+        }
+    }
+
+    public double StepNanoseconds =>
+        (Rules.Layers == 1 ? 1 : 3) * (Rules.Height + (0.5 * HaloRows) + 4)
+        * (SumsDiscs ? Slabs * (SlabWidth + 32) * (0.4 + (0.1 * HaloRows)) : 0.01 * SpectralCost(SegmentLength));
+
+    public static int RoundUp(int count, int multiple) => Pieces(count, multiple) * multiple;
+
+    /// <summary>The columns of a slab, of which the last may have fewer.</summary>
+    public int ColumnsOf(int slab) => Math.Min(SlabWidth, Rules.Width - (slab * SlabWidth));
+
+    private static int Pieces(int count, int size) => (count + size - 1) / size;
+
+    /// <summary>The columns whose averages a segment of this length gives.</summary>
+    private int Yield(int length) => length == Rules.Width ? length : (length - (2 * HaloColumns)) / Group * Group;
+
+    /// <summary>One row, in hundredths of a nanosecond: the sum down the columns, the transforms, and a charge for leaving the cache.</summary>
+    private long SpectralCost(int length)
+    {
+        var perValue = (4 * HaloRows) + 50 + (8 * BitOperations.Log2((uint)length)) + (Math.Min(length, 4096) / 16);
+        return (long)Pieces(Rules.Width, Yield(length)) * (length + Group) * perValue;
+    }
+}

@@ -1,0 +1,41 @@
+using System.Runtime.CompilerServices;
+using Sympatry.Models.Numerics;
+
+namespace Sympatry.Models.Deme.Measures;
+
+internal static class EndMeasures
+{
+    /// <summary>A field of less contrast has no demes and no wavelength.</summary>
+    public const double FlatContrast = 0.05;
+
+    public static IReadOnlyList<string> Names { get; } = ["final_contrast", "final_density", "demes", "wavelength"];
+
+    public static double MemoryBytes(DemeRules rules) =>
+        StrongestMode.MemoryBytes(rules.Height, rules.Width) + (((8.0 * rules.Layers) + 20) * rules.Width);
+
+    public static double[] Take(DemeRules rules, BinaryReader snapshot, double meanDensity, double contrast)
+    {
+        if (!(contrast >= FlatContrast))
+            return [contrast, meanDensity, 0, double.NaN];
+        var demes = new DemeCounter(rules.Width, meanDensity);
+        var modes = new StrongestMode(rules.Height, rules.Width);
+        var layers = new double[rules.Layers * rules.Width];
+        for (var row = 0; row < rules.Height; row++)
+        {
+            snapshot.ReadValues<double>(layers);
+            var total = SumLayers(layers, rules.Width);
+            demes.Add(total);
+            modes.Add(total);
+        }
+        return [contrast, meanDensity, demes.Finish(), modes.Wavelength()];
+    }
+
+    /// <summary>The total density along a row, which takes the place of its first layer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static ReadOnlySpan<double> SumLayers(Span<double> layers, int width)
+    {
+        for (var column = 0; layers.Length > width && column < width; column++)
+            layers[column] = layers[column] + layers[width + column] + (layers[(2 * width) + column] + layers[(3 * width) + column]);
+        return layers[..width];
+    }
+}

@@ -1,0 +1,72 @@
+using MathNet.Numerics;
+using MathNet.Numerics.Integration;
+
+namespace Sympatry.Models.Deme.Theory;
+
+/// <summary>What averaging over a neighbourhood does to a wave of number k on the continuum: A(k) of the paper's equation 21, and dA/dk.</summary>
+internal readonly record struct AmplitudeFactor(double Value, double Slope)
+{
+    // In units of the smoothing: how far the blurred edge counts, and the widest panel that twelve nodes integrate to 1e-11.
+    private const double EdgeWidth = 30, WidestPanel = 5;
+
+    private static readonly GaussLegendreRule Rule = new(0, 1, 12);
+
+    public static AmplitudeFactor Of(Neighbourhood neighbourhood, double wavenumber)
+    {
+        var (kernel, radius, smoothing) = neighbourhood;
+        if (kernel == Kernel.Gaussian)
+        {
+            var value = Math.Exp(-wavenumber * radius * wavenumber * radius / 4);
+            return new(value, -wavenumber * radius * radius / 2 * value);
+        }
+        return smoothing <= 1e-9 * radius ? OfDisc(radius, wavenumber) : OfBlurredDisc(radius, smoothing, wavenumber);
+    }
+
+    private static AmplitudeFactor OfDisc(double radius, double wavenumber)
+    {
+        var phase = wavenumber * radius;
+        if (phase < 1e-4)
+            return new(1 - (phase * phase / 8), -radius * phase / 4);
+        var (first, second) = Bessel(phase);
+        return new(2 * first / phase, -2 * second / wavenumber);
+    }
+
+    /// <summary>The Fermi kernel is a stack of sharp discs, whose radii have a logistic distribution about its own.</summary>
+    private static AmplitudeFactor OfBlurredDisc(double radius, double smoothing, double wavenumber)
+    {
+        var start = Math.Max(-EdgeWidth, -radius / smoothing);
+        var panels = (int)Math.Ceiling((EdgeWidth - start) * Math.Max(1 / WidestPanel, wavenumber * smoothing / 8));
+        double value = 0, slope = 0, total = 0;
+        for (var panel = 0; panel < panels; panel++)
+        {
+            for (var node = 0; node < Rule.Order; node++)
+            {
+                var beyond = start + ((EdgeWidth - start) * (panel + Rule.GetAbscissa(node)) / panels);
+                double size = (radius / smoothing) + beyond, tail = Math.Exp(-beyond);
+                var weight = Rule.GetWeight(node) * size * size * tail / ((1 + tail) * (1 + tail));
+                var disc = OfDisc(size * smoothing, wavenumber);
+                (value, slope, total) = (value + (weight * disc.Value), slope + (weight * disc.Slope), total + weight);
+            }
+        }
+        return new(value / total, slope / total);
+    }
+
+    /// <summary>J₁ and J₂, within 1e-13. Miller's downward recurrence gives both at once, many times faster than the library.</summary>
+    private static (double First, double Second) Bessel(double x)
+    {
+        if (x > 1e8)
+            return (0, 0);
+        if (x > 100)
+            return (SpecialFunctions.BesselJ(1, x), SpecialFunctions.BesselJ(2, x));
+        double inverse = 2 / x, odd = 0, even = 1e-100, second = 0, evenSum = 0;
+        for (var order = 2 * (int)((x + 8 + (9 * Math.Cbrt(x))) / 2); order > 0; order -= 2)
+        {
+            second = even;
+            evenSum += even;
+            odd = (order * inverse * even) - odd;
+            even = ((order - 1) * inverse * odd) - even;
+        }
+        var scale = 1 / (even + (2 * evenSum));
+        return (odd * scale, second * scale);
+    }
+}

@@ -1,0 +1,103 @@
+using System.Collections.Concurrent;
+using MathNet.Numerics;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Theories;
+
+namespace Sympatry.Models.Deme.Theory;
+
+/// <summary>The linear stability of the uniform state: the paper's equations 10 to 33.</summary>
+internal sealed class DemeTheory
+{
+    private const double None = double.NaN;
+    private const int MostRemembered = 10_000;
+
+    private readonly ConcurrentDictionary<Stability, double> criticalSmoothings = new();
+
+    public static IReadOnlyList<TheoryColumn> Columns { get; } =
+    [
+        new("homogeneous_density", Predicts: "final_density"),
+        new("homogeneous_stable", IsFlag: true),
+        new("h_min"),
+        new("wavenumber"),
+        new("wavelength", Predicts: "wavelength"),
+        new("growth_factor"),
+        new("forms_demes", IsFlag: true),
+        new("critical_smoothing"),
+    ];
+
+    public static double CriticalValue(string parameter, ParameterValues values)
+    {
+        try
+        {
+            return parameter switch
+            {
+                "smoothing" => Stability.Of(new DemeRules(values)) is { } stability ? CriticalSmoothing(stability) : None,
+                "survival" => Onset(parameter, values, [0, .. Doublings(1e-3, 0.5), .. Doublings(1e-6, 0.5).Reverse().Select(loss => 1 - loss)]),
+                "birth_rate" or "mating_radius" or "competition_radius" => Onset(parameter, values, [.. Doublings(1.0 / 64, 4096)]),
+                _ => None,
+            };
+        }
+        catch (NonConvergenceException)
+        {
+            return None;
+        }
+    }
+
+    public Prediction Predict(ParameterValues values)
+    {
+        var rules = new DemeRules(values);
+        // Extinction is then the only uniform state, and it attracts every other.
+        if (rules.Thriving is not { } thriving || Stability.Of(rules) is not { } stability)
+            return new Prediction([0, 1, None, None, None, None, 0, None]);
+        double[] uniform = [thriving.Density, thriving.Restraint < 2 ? 1 : 0];
+        try
+        {
+            var dips = stability.Dips().ToList();
+            var (wavenumber, height) = dips.FirstOrDefault(new Dip(None, None));
+            var formsDemes = dips.Any(dip => dip.Height < 0);
+            var growth = 1 - ((1 - rules.MeanSurvival) * height);
+            return new Prediction(
+                [.. uniform, height, wavenumber, Math.Tau / wavenumber, growth, formsDemes ? 1 : 0, Remembered(stability.WithSmoothing(0))],
+                formsDemes && height >= 0 ? "The first dip of h(k) is stable, but a later one is negative, so demes form at a shorter wavelength." : null);
+        }
+        catch (NonConvergenceException)
+        {
+            return new Prediction([.. uniform, None, None, None, None, None, None], "The search for the dip of h(k) did not converge.");
+        }
+    }
+
+    private static double CriticalSmoothing(Stability stability)
+    {
+        double Margin(double smoothing) => stability.WithSmoothing(smoothing).Margin();
+        if (!(Margin(0) < 0))
+            return None;
+        // No disc's average turns a wave over once its edge is blurred over more than its radius.
+        double low = 0, radius = stability.Competition.Radius;
+        foreach (var high in Doublings(radius / 16, 4 * radius))
+        {
+            if (Margin(high) >= 0)
+                return SignChange.Between(Margin, low, high);
+            low = high;
+        }
+        return None;
+    }
+
+    /// <summary>The first value along a grid at which demes start or stop forming.</summary>
+    private static double Onset(string parameter, ParameterValues values, double[] grid)
+    {
+        double Margin(double value) => Stability.Of(new DemeRules(values.With(parameter, value)))?.Margin() ?? 1;
+        var forms = Margin(grid[0]) < 0;
+        var change = Array.FindIndex(grid, value => Margin(value) < 0 != forms);
+        return change < 0 ? None : SignChange.Between(Margin, grid[change - 1], grid[change]);
+    }
+
+    private static IEnumerable<double> Doublings(double from, double to) =>
+        Enumerable.Range(0, 32).Select(doublings => Math.ScaleB(from, doublings)).TakeWhile(value => value <= to);
+
+    private double Remembered(Stability sharp)
+    {
+        if (criticalSmoothings.Count > MostRemembered)
+            criticalSmoothings.Clear();
+        return criticalSmoothings.GetOrAdd(sharp, CriticalSmoothing);
+    }
+}

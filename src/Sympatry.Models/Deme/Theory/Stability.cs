@@ -1,0 +1,72 @@
+namespace Sympatry.Models.Deme.Theory;
+
+/// <summary>A local minimum of the stability function.</summary>
+internal readonly record struct Dip(double Wavenumber, double Height);
+
+/// <summary>The stability function h(k) = 1 − A_M(k) + c A_C(k) of the thriving state. Waves grow where it is negative.</summary>
+/// <param name="Pressure">c, the strength of crowding over that of mortality.</param>
+internal sealed record Stability(Neighbourhood Mating, Neighbourhood Competition, double Pressure)
+{
+    /// <summary>Null where there is no thriving state.</summary>
+    public static Stability? Of(DemeRules rules) => rules.Thriving is { } thriving
+        ? new Stability(rules.Mating, rules.Competition, Math.Min(thriving.Restraint / (1 - rules.MeanSurvival), double.MaxValue))
+        : null;
+
+    public double At(double wavenumber) =>
+        1 - AmplitudeFactor.Of(Mating, wavenumber).Value + (Pressure * AmplitudeFactor.Of(Competition, wavenumber).Value);
+
+    public Stability WithSmoothing(double smoothing) =>
+        this with { Mating = Mating with { Smoothing = smoothing }, Competition = Competition with { Smoothing = smoothing } };
+
+    /// <summary>The first dip, and any others up to where A_C is most negative, past which none is likely to be lower.</summary>
+    /// <exception cref="MathNet.Numerics.NonConvergenceException">A dip could not be pinned down.</exception>
+    public IEnumerable<Dip> Dips()
+    {
+        // Searching in units of the larger neighbourhood makes every tolerance relative.
+        var unit = Math.Max(Mating.Radius, Competition.Radius) + (Mating.Kernel == Kernel.Fermi ? 3 * Mating.Smoothing : 0);
+        if (unit == 0)
+            return [];
+        var scaled = new Stability(Shrunk(Mating, unit), Shrunk(Competition, unit), Pressure);
+        var dips = Mating.Kernel == Kernel.Gaussian ? scaled.GaussianDip() : scaled.ScanForDips();
+        return dips.Select(wavenumber => new Dip(wavenumber / unit, scaled.At(wavenumber)));
+    }
+
+    /// <summary>The height of the lowest dip, or 1 without one. Demes form where it is negative.</summary>
+    public double Margin() => Dips().Select(dip => dip.Height).Append(1).Min();
+
+    private static Neighbourhood Shrunk(Neighbourhood neighbourhood, double unit) =>
+        new(neighbourhood.Kernel, neighbourhood.Radius / unit, neighbourhood.Smoothing / unit);
+
+    /// <summary>Scaled so that it stays finite.</summary>
+    private double Slope(double wavenumber) =>
+        (Pressure / (1 + Pressure) * AmplitudeFactor.Of(Competition, wavenumber).Slope)
+        - (AmplitudeFactor.Of(Mating, wavenumber).Slope / (1 + Pressure));
+
+    private IEnumerable<double> GaussianDip()
+    {
+        double mating = Mating.Radius, competition = Competition.Radius;
+        var logRatio = Math.Log(Pressure) + (2 * Math.Log(competition / mating));
+        return competition > mating && mating > 0 && logRatio > 0
+            ? [2 * Math.Sqrt(logRatio / ((competition - mating) * (competition + mating)))]
+            : [];
+    }
+
+    private IEnumerable<double> ScanForDips()
+    {
+        // J₁ ends its first negative lobe at 7.02. Past kα = 6, a blurred edge has damped every ripple below 1e-7.
+        const double FirstLobe = 7.1, Damped = 6, Farthest = 1e4, Step = 0.25;
+        var end = Math.Min(Damped / Mating.Smoothing, Farthest);
+        var (low, lowSlope, found) = (1e-3, Slope(1e-3), false);
+        while (low < end && !(found && (Competition.Radius == 0 || low * Competition.Radius > FirstLobe)))
+        {
+            var high = low + Math.Max(Step, low / 200);
+            var highSlope = Slope(high);
+            if (lowSlope < 0 && highSlope >= 0)
+            {
+                found = true;
+                yield return SignChange.Between(Slope, low, high);
+            }
+            (low, lowSlope) = (high, highSlope);
+        }
+    }
+}

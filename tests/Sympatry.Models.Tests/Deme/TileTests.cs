@@ -1,0 +1,100 @@
+using Sympatry.Models.Deme;
+using Sympatry.Models.Deme.Kernels;
+using Sympatry.Models.Deme.Tiles;
+using Sympatry.Models.Numerics;
+using Sympatry.Models.Simulations;
+using static Sympatry.Models.Tests.Deme.Lattices;
+
+namespace Sympatry.Models.Tests.Deme;
+
+public sealed class TileTests
+{
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(100, 60)];
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void Neither_the_cut_nor_a_checkpoint_into_another_cut_changes_a_bit(int seed)
+    {
+        var values = RandomCase(seed);
+        using var whole = values.After(6);
+        using var early = values.After(3, tiles: 2 + (seed % 6));
+        using var resumed = new Lockstep(Engine, values, partCount: 1 + (seed % 11));
+        resumed.LoadFrom(early);
+        Assert.Equal(early.Bits(), resumed.Bits());
+        resumed.Advance(3);
+        Assert.Equal(whole.Bits(), resumed.Bits());
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void Four_lanes_give_the_bytes_of_the_widest_vectors(int seed)
+    {
+        var values = RandomCase(seed);
+        var rules = new DemeRules(values);
+        var cut = new Cut(rules.Height, 1);
+        using var widest = Engine.Configure(values).CreatePart(default, cut, 0);
+        using var narrow = new Tile<FourLanes>(new StepPlan(rules), default, cut, 0);
+        Assert.Equal(BytesAfterThreeSteps(widest), BytesAfterThreeSteps(narrow));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.1)]
+    public void Stepping_the_interior_first_and_summing_dense_rows_directly_do_not_depend_on_the_cut(double smoothing)
+    {
+        var start = Grid(450, 270, (y, x) => y % 74 == 0 && x == y / 2 ? 1e6 : 0.5 + (((3 * x) + (7 * y)) % 11 / 20.0));
+        var values = Defaults.With("smoothing", smoothing).StartingFrom(start);
+        using Lockstep whole = values.After(3), halves = values.After(3, tiles: 2), sevenths = values.After(3, tiles: 7);
+        Assert.Equal(whole.Bits(), halves.Bits());
+        Assert.Equal(whole.Bits(), sevenths.Bits());
+    }
+
+    [Fact]
+    public void Replicas_start_differently()
+    {
+        using Lockstep first = Defaults.After(0), second = Defaults.After(0, replica: 1);
+        Assert.NotEqual(first.Bits(), second.Bits());
+    }
+
+    [Fact]
+    public void A_tile_holds_its_strip_and_halo_and_talks_only_to_their_owners()
+    {
+        var halo = new Halo(new Cut(100, 10), 15);
+        Assert.Equal(new UnitRange(-15, 25), halo.Held(0));
+        Assert.Equal([1, 2, 8, 9], halo.Peers(0));
+        Assert.Equal([85, 86, 87, 88, 89], halo.Rows(from: 8, to: 0));
+    }
+
+    [Fact]
+    public void A_small_lattice_stays_whole_and_a_large_one_needs_under_20_bytes_a_site()
+    {
+        Assert.Equal(1, Engine.Configure(Defaults.With("genotypes", 4)).UsefulParts);
+        var large = Engine.Configure(Defaults.Sized(8192, 8192).With("smoothing", 0.5));
+        Assert.True(large.UsefulParts >= 64);
+        Assert.InRange(large.Cost.MemoryBytes / 8192 / 8192, 16, 20);
+    }
+
+    [Fact]
+    public void The_live_picture_samples_the_whole_lattice_whatever_the_cut()
+    {
+        using var lattice = Defaults.With("genotypes", 4).StartingFrom(Grid(301, 20, (y, x) => (100 * y) + x)).After(0, tiles: 7);
+        using var sketches = new MemoryStream();
+        foreach (var part in lattice.Parts)
+            part.Sketch(new BinaryWriter(sketches));
+        sketches.Position = 0;
+        var picture = lattice.Scenario.Draw(new BinaryReader(sketches))!;
+        Assert.Equal(7, picture.Width);
+        Assert.Equal(Grid(101, 7, (y, x) => (300 * y) + (3 * x)).Cast<double>(), picture.Values.Select(value => (double)value));
+    }
+
+    private static byte[] BytesAfterThreeSteps(Part tile)
+    {
+        tile.Initialize();
+        for (var step = 0; step < 3; step++)
+            tile.Advance();
+        using var bytes = new MemoryStream();
+        tile.Tally(new BinaryWriter(bytes));
+        tile.Save(new BinaryWriter(bytes));
+        return bytes.ToArray();
+    }
+}
