@@ -1,0 +1,80 @@
+using MathNet.Numerics.Optimization;
+using Sympatry.Models.MeanField;
+using Sympatry.Models.Numerics;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Theories;
+
+namespace Sympatry.Models.Penna;
+
+/// <summary>The mean-field a and b that best match a sweep of the competition, for each setting of the other parameters.</summary>
+internal sealed class MeanFieldFit(IEnumerable<PointMeans> simulated)
+{
+    private const int FewestPoints = 4;
+
+    // The range of ln(b/a) that is searched, and the spacing of the first pass over it.
+    private const double LowestLogRatio = -25, HighestLogRatio = 7, Spacing = 0.5;
+
+    private static readonly Fit NothingToFit = Fit.Failed(
+        $"The theory of penna is fitted to a run that sweeps 'competition' over {FewestPoints} values or more, so here it is empty. "
+        + "For given a and b, use the mean-field model.");
+
+    private readonly Dictionary<UInt128, Lazy<Fit>> fits = simulated
+        .Select(point => (Setting: Setting(point.Values), Mean: new Mean(point.Values.Number("competition"), point.Means["p1"], point.Means["pi"])))
+        .Where(point => double.IsFinite(point.Mean.Low + point.Mean.Intermediate))
+        .GroupBy(point => point.Setting, point => point.Mean)
+        .ToDictionary(sweep => sweep.Key, sweep => new Lazy<Fit>(() => Solve([.. sweep.OrderBy(mean => mean.Competition)])));
+
+    /// <summary>The same for points that differ in their competition alone.</summary>
+    public static UInt128 Setting(ParameterValues values) => values.With("competition", 1).Key();
+
+    public Prediction Predict(ParameterValues values)
+    {
+        var fit = fits.TryGetValue(Setting(values), out var found) ? found.Value : NothingToFit;
+        if (fit.Failure is not null)
+            return new Prediction([double.NaN, double.NaN, double.NaN, double.NaN], fit.Failure);
+        var rest = new MeanFieldEquations(fit.BirthRate, fit.Exchange, values.Number("competition")).FixedPoint();
+        return new Prediction([rest.Low, rest.Intermediate, fit.BirthRate, fit.Exchange]);
+    }
+
+    private static Fit Solve(Mean[] sweep)
+    {
+        if (sweep.DistinctBy(mean => mean.Competition).Count() < FewestPoints)
+            return NothingToFit;
+        if (sweep.All(mean => mean.Low + mean.Intermediate == 0))
+            return Fit.Failed("Classes 1 and i died out at every competition, so there is no mean field to fit.");
+
+        // A coarse pass finds the deepest valley, and golden sections its floor.
+        var best = Enumerable.Range(0, (int)((HighestLogRatio - LowestLogRatio) / Spacing) + 1)
+            .Select(index => LowestLogRatio + (index * Spacing))
+            .MinBy(Misfit);
+        if (best is LowestLogRatio or HighestLogRatio || Misfit(best + Spacing) == Misfit(best))
+            return Fit.Failed("The mean-field fit did not converge: it only improves as b goes to 0 or grows without end.");
+        var logRatio = GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(Misfit), best - Spacing, best + Spacing, xTolerance: 1e-9)
+            .MinimizingPoint;
+        var birthRate = BestScale(sweep, logRatio).BirthRate;
+        return new Fit(birthRate, birthRate * PortableMath.Exp(logRatio));
+
+        double Misfit(double logRatio) => BestScale(sweep, logRatio).Misfit;
+    }
+
+    /// <summary>At a fixed b/a the fixed point is proportional to a, so the best a is a linear fit.</summary>
+    private static (double BirthRate, double Misfit) BestScale(Mean[] sweep, double logRatio)
+    {
+        // The floor of a valley is flat to 8 digits, so even the last bits of the exponential would show in b.
+        var ratio = PortableMath.Exp(logRatio);
+        var pairs = sweep.SelectMany(mean =>
+        {
+            var rest = new MeanFieldEquations(1, ratio, mean.Competition).FixedPoint();
+            return new[] { (Shape: rest.Low, Measured: mean.Low), (Shape: rest.Intermediate, Measured: mean.Intermediate) };
+        }).ToList();
+        var scale = pairs.Sum(pair => pair.Shape * pair.Measured) / pairs.Sum(pair => pair.Shape * pair.Shape);
+        return (scale, pairs.Select(pair => (scale * pair.Shape) - pair.Measured).Sum(residual => residual * residual));
+    }
+
+    private readonly record struct Mean(double Competition, double Low, double Intermediate);
+
+    private sealed record Fit(double BirthRate, double Exchange, string? Failure = null)
+    {
+        public static Fit Failed(string reason) => new(double.NaN, double.NaN, reason);
+    }
+}

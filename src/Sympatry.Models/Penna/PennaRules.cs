@@ -1,0 +1,54 @@
+using Sympatry.Models.Numerics;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Models.Penna;
+
+/// <summary>The parameters of one point, shared by its replicas.</summary>
+internal sealed class PennaRules(ParameterValues values)
+{
+    /// <summary>The bits in a string, which is also the greatest age and the greatest trait.</summary>
+    public const int Loci = 32;
+
+    public int Capacity { get; } = values.Whole("capacity");
+
+    public double Competition { get; } = values.Number("competition");
+
+    public int Candidates { get; } = values.Whole("candidates");
+
+    public bool ChoosesClosest { get; } = values.Text("mate_choice") == "closest";
+
+    public int Threshold { get; } = values.Whole("threshold");
+
+    public int Maturity { get; } = values.Whole("maturity");
+
+    public int Births { get; } = values.Whole("births");
+
+    public int Mutations { get; } = values.Whole("mutations");
+
+    public int DominantAgeing { get; } = values.Whole("dominant_ageing");
+
+    public int DominantTrait { get; } = values.Whole("dominant_trait");
+
+    public int IntermediateFrom { get; } = values.Whole("intermediate_from");
+
+    public int IntermediateTo { get; } = values.Whole("intermediate_to");
+
+    public int Shards { get; } = values.Whole("shards");
+
+    public double Migration { get; } = values.Number("migration");
+
+    public BernoulliTrials TraitFlips => field ??= new(values.Number("trait_mutation"));
+
+    public BernoulliTrials SelectivityFlips => field ??= new(values.Number("selectivity_mutation"));
+
+    public BernoulliTrials Departures => field ??= new(Migration);
+
+    /// <summary>A shard's share of the C/10 founders, which are rounded up and dealt out in turn.</summary>
+    public int Founders(int shard) => (((Capacity + 9) / 10) + Shards - 1 - shard) / Shards;
+
+    /// <summary>The chance that an individual of each class dies of crowding in one step.</summary>
+    public (double Low, double Intermediate, double High) Verhulst(Census census) => (
+        (double)(census.Low + census.Intermediate) / Capacity,
+        ((Competition * (census.Low + census.High)) + census.Intermediate) / Capacity,
+        (double)(census.High + census.Intermediate) / Capacity);
+}
