@@ -1,0 +1,71 @@
+using Sympatry.Models.Checks;
+using Sympatry.Models.Figures;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Simulations;
+using Sympatry.Models.Theories;
+
+namespace Sympatry.Models.BirthDeath;
+
+internal sealed class BirthDeathModel : Model
+{
+    private const double GreatestRate = 1e6, GreatestKappa = 1e6;
+
+    public override string Name => "birth-death";
+
+    public override string Summary => "Non-neutral biodiversity: species of unequal fitness compete, until one takes over";
+
+    public override string Citation => "G. Bianconi, L. Ferretti and S. Franz, Non-neutral theory of biodiversity, EPL 87, 28001 (2009)";
+
+    public override string Methods =>
+        "A community of N individuals changed one event at a time, by replication, negative selection and migration in the ratio "
+        + "α : γ : 1. In replication, the offspring of a parent drawn with weight exp(βf) replaced an individual drawn uniformly. "
+        + "In negative selection, a victim drawn with weight exp(−βf) was replaced by the offspring of an individual drawn uniformly. "
+        + "In migration, an individual drawn uniformly was replaced by the first of a new species, whose fitness f was drawn from "
+        + "ρ(f) = (κ + 1)(1 − f)^κ. Every event was sampled exactly, and one step was N(1 + α + γ) events.";
+
+    public override long DefaultSteps => 200;
+
+    public override IReadOnlyList<Parameter> Parameters { get; } =
+    [
+        new NumberParameter("individuals", 1000, 1, BirthDeathScenario.MostIndividuals, "The size of the community, which never changes")
+        {
+            Symbol = "N", Aliases = ["n", "population", "size"], Whole = true,
+        },
+        new NumberParameter("replication_rate", 1.5, 0, GreatestRate, "Replications of fit parents, for each migration")
+        {
+            Symbol = "α", Aliases = ["alpha"],
+        },
+        new NumberParameter("selection_rate", 1.5, 0, GreatestRate, "Removals of unfit victims, for each migration")
+        {
+            Symbol = "γ", Aliases = ["gamma"],
+        },
+        new NumberParameter("beta", 1, 0, double.PositiveInfinity, "How much fitness counts: 0 is neutral, and inf takes only the extremes")
+        {
+            Symbol = "β", AllowsInfinity = true,
+        },
+        new NumberParameter("kappa", 1, 0, GreatestKappa, "How rare fit migrants are: 0 makes their fitness uniform") { Symbol = "κ" },
+        new InputParameter("initial", InputKind.Census, "A census to start from, with or without a fitness column. It sets N")
+        {
+            Aliases = ["census"],
+        },
+    ];
+
+    public override string ControlParameter => "beta";
+
+    public override string OrderParameter => "dominance";
+
+    public override IReadOnlyList<TheoryColumn> TheoryColumns => [];
+
+    public override IReadOnlyList<Check> Checks => [];
+
+    public override Scenario Configure(ParameterValues values) => new BirthDeathScenario(values);
+
+    public override IReadOnlyDictionary<string, Value> ImpliedBy(InputData input) =>
+        new Dictionary<string, Value> { ["individuals"] = new NumberValue(((CensusInput)input).Individuals) };
+
+    public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => _ => new Prediction([]);
+
+    public override double CriticalValue(string parameter, ParameterValues values) => double.NaN;
+
+    public override IEnumerable<Figure> Figures(IRunData run) => [];
+}

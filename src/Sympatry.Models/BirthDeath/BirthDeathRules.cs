@@ -1,0 +1,13 @@
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Models.BirthDeath;
+
+/// <summary>The paper's α, γ, β and κ, which are all that its theory depends on.</summary>
+internal readonly record struct BirthDeathRules(double ReplicationRate, double SelectionRate, double Beta, double Kappa)
+{
+    /// <summary>Migration, at rate 1, included.</summary>
+    public double TotalRate => 1 + ReplicationRate + SelectionRate;
+
+    public static BirthDeathRules From(ParameterValues values) =>
+        new(values.Number("replication_rate"), values.Number("selection_rate"), values.Number("beta"), values.Number("kappa"));
+}
