@@ -7,4 +7,7 @@ return await CommandRunner.RunAsync(
     [
         CheckCommand.Create(),
         ExamplesCommand.Create(),
+        TheoryCommand.Create(),
+        ReportCommand.Create(),
+        VerifyCommand.Create(),
     ]);

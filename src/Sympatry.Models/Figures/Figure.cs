@@ -1,13 +1,20 @@
 namespace Sympatry.Models.Figures;
 
-/// <summary>What to draw, and not how. Panels fill a grid row by row.</summary>
+/// <summary>What to draw, and not how. Panels fill a grid row by row. In a label, "β_c" is set with a subscript.</summary>
 /// <param name="Name">The file's stem, in lower case with hyphens.</param>
 internal sealed record Figure(string Name, string Caption, IReadOnlyList<Panel> Panels);
 
 internal abstract record Panel(string Title, Axis X, Axis Y);
 
 /// <summary>A limit left as NaN follows the data.</summary>
-internal sealed record Axis(string Label, double Minimum = double.NaN, double Maximum = double.NaN, bool Logarithmic = false);
+internal sealed record Axis(string Label, double Minimum = double.NaN, double Maximum = double.NaN, bool Logarithmic = false)
+{
+    /// <summary>In place of round numbers, for an axis whose places stand for something else.</summary>
+    public IReadOnlyList<AxisTick>? Ticks { get; init; }
+}
+
+/// <summary>One with an empty label is a minor tick.</summary>
+internal readonly record struct AxisTick(double At, string Label);
 
 internal sealed record Chart(string Title, Axis X, Axis Y, IReadOnlyList<Curve> Curves) : Panel(Title, X, Y)
 {
@@ -28,8 +35,8 @@ internal enum CurveStyle
 /// <summary>Curves of one <paramref name="Colour"/> index share a colour. An empty label stays out of the legend, and NaN is a gap.</summary>
 internal sealed record Curve(string Label, CurveStyle Style, int Colour, double[] X, double[] Y, double[]? Errors = null);
 
-/// <summary>A labelled line across a chart, such as a critical point.</summary>
-internal sealed record Mark(string Label, double At, bool Vertical = true);
+/// <summary>A labelled line across a chart, such as a critical point. It is grey, unless it has a curve's colour index.</summary>
+internal sealed record Mark(string Label, double At, bool Vertical = true, int Colour = -1);
 
 /// <summary>A lattice in square pixels with row 0 at the top, on a scale from 0 to <paramref name="Maximum"/>.</summary>
 /// <param name="Sites">The lattice's own size, which <paramref name="Values"/> may have been thinned from.</param>

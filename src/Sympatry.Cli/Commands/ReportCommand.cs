@@ -1,0 +1,22 @@
+using System.CommandLine;
+using Sympatry.Cli.Options;
+using Sympatry.Results;
+
+namespace Sympatry.Cli.Commands;
+
+internal static class ReportCommand
+{
+    public static Command Create()
+    {
+        var folder = new Argument<string>("DIR") { Description = "A results folder, from 'run' or 'fetch'" };
+        var command = new Command("report", "Draw the figures and the report of a results folder again, and print their paths.") { folder };
+        command.SetAction(parsed => Redraw(parsed.GetRequiredValue(folder)));
+        return command.WithExamples("sympatry report results/condensation");
+    }
+
+    private static void Redraw(string folder)
+    {
+        foreach (var name in Report.Redraw(folder, Environment.ProcessorCount, CancellationToken.None))
+            Console.Out.WriteLine(Path.Combine(folder, name));
+    }
+}

@@ -1,0 +1,45 @@
+using System.Text;
+using SkiaSharp;
+using Sympatry.Models.Figures;
+
+namespace Sympatry.Results.Drawing;
+
+/// <param name="Width">In CSS pixels.</param>
+internal sealed record RenderedFigure(Figure Figure, int Width, byte[] Png, byte[] Svg);
+
+/// <summary>Draws a figure once, and plays the drawing back as PNG and as SVG.</summary>
+internal static class FigureRenderer
+{
+    public const float PixelsPerUnit = 2;
+
+    public static RenderedFigure Render(Figure figure)
+    {
+        var page = new Page(figure);
+        using var recorder = new SKPictureRecorder();
+        page.Draw(recorder.BeginRecording(SKRect.Create(page.Size)));
+        using var picture = recorder.EndRecording();
+        return new(figure, (int)page.Size.Width, Png(picture, page.Size), Svg(picture, page.Size, figure));
+    }
+
+    private static byte[] Png(SKPicture picture, SKSize size)
+    {
+        var layout = new SKImageInfo((int)(size.Width * PixelsPerUnit), (int)(size.Height * PixelsPerUnit), SKColorType.Rgba8888, SKAlphaType.Opaque);
+        using var surface = SKSurface.Create(layout);
+        surface.Canvas.Scale(PixelsPerUnit);
+        surface.Canvas.DrawPicture(picture);
+        using var pixels = surface.PeekPixels();
+
+        // By default every filter is tried on every row, which takes several times as long and gains nothing on flat colours.
+        using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.None, zLibLevel: 3))!;
+        return png.ToArray();
+    }
+
+    private static byte[] Svg(SKPicture picture, SKSize size, Figure figure)
+    {
+        using var svg = new MemoryStream();
+        using (var canvas = SKSvgCanvas.Create(SKRect.Create(size), svg))
+            canvas.DrawPicture(picture);
+        svg.Position = 0;
+        return Encoding.UTF8.GetBytes(PortableSvg.From(svg, figure));
+    }
+}

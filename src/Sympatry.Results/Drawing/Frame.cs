@@ -1,0 +1,63 @@
+using ScottPlot;
+using ScottPlot.TickGenerators;
+using SkiaSharp;
+
+namespace Sympatry.Results.Drawing;
+
+/// <summary>A pair of axes around a fixed box of the page.</summary>
+internal sealed class Frame : IDisposable
+{
+    /// <summary>What ticks and a label need beneath the box.</summary>
+    public const float RoomBelow = 46;
+
+    private readonly SKRect box;
+    private readonly Scale x, y;
+    private readonly bool ticksAtRight;
+
+    public Frame(SKRect box, Scale x, Scale y, bool ticksAtRight = false)
+    {
+        (this.box, this.ticksAtRight) = (box, ticksAtRight);
+        (this.x, this.y) = (x.Uncrowded(box.Width, across: true), y.Uncrowded(box.Height, across: false));
+        var font = EmbeddedFont.Name;
+        Plot = new Plot();
+        Plot.RenderManager.ClearCanvasBeforeEachRender = false;
+        Plot.FigureBackground.Color = Plot.DataBackground.Color = Colors.Transparent;
+        Plot.HideGrid();
+        Plot.HideLegend();
+        Plot.Layout.Fixed(new PixelRect(box.Left, box.Right, box.Bottom, box.Top));
+        Set(Plot.Axes.Bottom, this.x, ticked: true, font);
+        Set(Plot.Axes.Top, this.x, ticked: false, font);
+        Set(Plot.Axes.Left, this.y, !ticksAtRight, font);
+        Set(Plot.Axes.Right, this.y, ticksAtRight, font);
+    }
+
+    public Plot Plot { get; }
+
+    /// <summary>What a scale's ticks and label need beside the box.</summary>
+    public static float RoomBeside(Scale scale) => scale.WidestTick + 34;
+
+    /// <param name="roomBeside">Shared by a figure's panels, so that their labels line up.</param>
+    public void Draw(SKCanvas canvas, float roomBeside)
+    {
+        using (new SKAutoCanvasRestore(canvas))
+            Plot.Render(canvas, (int)(box.Right + roomBeside), (int)(box.Bottom + RoomBelow));
+        Lettering.Label.Fitting(x.Label, Math.Max(box.Width, 160) + 40).Draw(canvas, x.Label, box.MidX, box.Bottom + 39, anchor: 0.5f);
+        var baseline = ticksAtRight ? box.Right + roomBeside - 8 : box.Left - roomBeside + 17;
+        Lettering.Label.Fitting(y.Label, Math.Max(box.Height, 80) + 40).DrawUpright(canvas, y.Label, baseline, box.MidY);
+    }
+
+    public void Dispose() => Plot.Dispose();
+
+    private static void Set(IAxis axis, Scale scale, bool ticked, string font)
+    {
+        axis.Range.Set(scale.Start, scale.End);
+        var ticks = ticked ? scale.Ticks.Select(tick => new Tick(tick.At, tick.Label, tick.Label.Length > 0)) : [];
+        axis.TickGenerator = new NumericManual([.. ticks]);
+        axis.TickLabelStyle.FontName = font;
+        axis.TickLabelStyle.FontSize = Lettering.Small.Size;
+        axis.TickLabelStyle.ForeColor = axis.FrameLineStyle.Color = axis.MajorTickStyle.Color = axis.MinorTickStyle.Color = Palette.Ink;
+
+        // A hairline would be one pixel at any resolution, and vanish in print.
+        axis.FrameLineStyle.Hairline = axis.MajorTickStyle.Hairline = axis.MinorTickStyle.Hairline = false;
+    }
+}

@@ -1,0 +1,7 @@
+using Sympatry.Models.Figures;
+
+namespace Sympatry.Results.Drawing;
+
+/// <summary>A quantity over a grid of two parameters. Cells are centred on whole numbers, with row 0 at the bottom.</summary>
+/// <param name="Boundary">Where theory puts the transition, if anywhere.</param>
+internal sealed record PhaseDiagram(string Title, Axis X, Axis Y, double[,] Values, string ScaleLabel, Curve? Boundary) : Panel(Title, X, Y);

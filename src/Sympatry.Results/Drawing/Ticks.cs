@@ -1,0 +1,62 @@
+using System.Globalization;
+using Sympatry.Models.Figures;
+
+namespace Sympatry.Results.Drawing;
+
+/// <summary>Round values along an axis, labelled as in print.</summary>
+internal static class Ticks
+{
+    /// <param name="most">Labelled ticks.</param>
+    /// <param name="whole">Whether only whole numbers make sense.</param>
+    public static List<AxisTick> Linear(double low, double high, int most, bool whole = false)
+    {
+        var rough = Math.Max((high - low) / Math.Max(most, 1), whole ? 1 : 0);
+        if (!(rough > 0) || !double.IsFinite(rough))
+            return [];
+        var exponent = (int)Math.Floor(Math.Log10(rough));
+        var multiple = (0.999999 * rough / Math.Pow(10, exponent)) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
+        (multiple, exponent) = multiple == 10 ? (1, exponent + 1) : (multiple, exponent);
+        var step = multiple * Math.Pow(10, exponent);
+        var scientific = Math.Max(Math.Abs(low), Math.Abs(high)) is >= 2e6 or < 5e-4;
+
+        var ticks = new List<AxisTick>();
+        for (var place = (long)Math.Ceiling((low / step) - 1e-9); place <= (high / step) + 1e-9 && ticks.Count <= most; place++)
+        {
+            var value = place * step;
+            ticks.Add(new(value, place == 0 ? "0" : scientific ? Scientific(value) : Signed(value, $"F{Math.Max(-exponent, 0)}")));
+        }
+        return ticks;
+    }
+
+    /// <summary>The limits and the ticks' places are logarithms to base 10.</summary>
+    public static List<AxisTick> Logarithmic(double low, double high, int most)
+    {
+        if (high - low < 1)
+        {
+            var round = Linear(Math.Pow(10, low), Math.Pow(10, high), most);
+            return round.ConvertAll(tick => tick with { At = Math.Log10(tick.At) });
+        }
+        var every = (int)Math.Ceiling((high - low) / Math.Max(most, 1));
+        var plain = low > -3.5 && high < 4.5;
+        var ticks = new List<AxisTick>();
+        for (var decade = (int)Math.Floor(low); decade <= high; decade++)
+        {
+            for (var multiple = 1; multiple < (every == 1 ? 10 : 2); multiple++)
+            {
+                var value = multiple * Math.Pow(10, decade);
+                var labelled = multiple == 1 ? decade % every == 0 : multiple is 2 or 5 && high - low < 1.7;
+                ticks.Add(new(Math.Log10(value), !labelled ? "" : plain ? Signed(value, "0.####") : Scientific(value)));
+            }
+        }
+        return ticks.FindAll(tick => tick.At >= low - 1e-9 && tick.At <= high + 1e-9);
+    }
+
+    private static string Signed(double value, string format) => value.ToString(format, CultureInfo.InvariantCulture).Replace('-', '−');
+
+    private static string Scientific(double value)
+    {
+        var parts = Signed(value, "0.########e0").Split('e');
+        var power = "10" + string.Concat(parts[1].Select(digit => digit == '−' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0']));
+        return parts[0] == "1" ? power : $"{parts[0]}×{power}";
+    }
+}

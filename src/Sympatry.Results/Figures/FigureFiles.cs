@@ -1,0 +1,43 @@
+using System.Text;
+using Sympatry.Results.Drawing;
+using Sympatry.Results.Files;
+
+namespace Sympatry.Results.Figures;
+
+internal static class FigureFiles
+{
+    public const string Subfolder = "figures";
+
+    public static string[] NamesOf(string figure) => [$"{Subfolder}/{figure}.svg", $"{Subfolder}/{figure}.png"];
+
+    /// <summary>Writes these figures, and removes every other that Sympatry drew. The user's own files stay.</summary>
+    public static void Write(Staging staging, IReadOnlyList<RenderedFigure> figures)
+    {
+        var folder = Path.Combine(staging.Folder, Subfolder);
+        if (figures.Count == 0 && !Directory.Exists(folder))
+            return;
+        Directory.CreateDirectory(folder);
+
+        // The SVG is the mark that a PNG is ours, so it comes first and goes last.
+        foreach (var figure in figures)
+        {
+            foreach (var (name, content) in NamesOf(figure.Figure.Name).Zip([figure.Svg, figure.Png]))
+                staging.Write(name, content);
+        }
+        foreach (var path in Directory.GetFiles(folder, "*.svg"))
+        {
+            var name = Path.GetFileNameWithoutExtension(path);
+            if (figures.Any(figure => figure.Figure.Name == name) || !IsOurs(path, name))
+                continue;
+            File.Delete(Path.ChangeExtension(path, "png"));
+            File.Delete(path);
+        }
+    }
+
+    private static bool IsOurs(string path, string name)
+    {
+        using var file = File.OpenRead(path);
+        Span<byte> start = stackalloc byte[512];
+        return start[..file.Read(start)].IndexOf(Encoding.UTF8.GetBytes($" id=\"{PortableSvg.IdOf(name)}\"")) >= 0;
+    }
+}

@@ -1,0 +1,31 @@
+using Sympatry.Models.Figures;
+using Sympatry.Results.Drawing;
+
+namespace Sympatry.Results.Figures;
+
+/// <summary>Each observable over time, which shows whether a run was long enough.</summary>
+internal static class SeriesFigure
+{
+    private const int MostCurves = 6;
+
+    public static Figure Of(RunData run)
+    {
+        var points = run.Sample(MostCurves);
+        var averageFrom = run.Experiment.AverageFrom;
+        var panels = run.Layout.Observables.Select(observable => new Chart("", new("step"), new(observable), [.. points.Select(CurveOf(observable))])
+        {
+            Marks = [new("", averageFrom, Colour: Palette.Neutral)],
+        });
+        var which = run.Experiment.Points == 1 ? ""
+            : points.Count < run.Experiment.Points ? $" of {points.Count} of the {run.Experiment.Points} points"
+            : " of each point";
+        var caption = $"The observables over time, in the first replica{which}. Averages use the steps after {averageFrom} (dashed).";
+        return new("time-series", caption, [.. panels]);
+    }
+
+    private static Func<IPointData, int, Curve> CurveOf(string observable) => (point, colour) =>
+    {
+        var (steps, values) = point.Series(observable);
+        return new(point.Label, CurveStyle.Line, colour, steps, values);
+    };
+}

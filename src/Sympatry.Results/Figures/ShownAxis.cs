@@ -1,0 +1,36 @@
+using Sympatry.Models.Parameters;
+using Sympatry.Results.Tables;
+
+namespace Sympatry.Results.Figures;
+
+/// <summary>An axis of the sweep, with at most so many of its values.</summary>
+/// <param name="stride">How far apart the numbers of two points are that are neighbours along it.</param>
+internal sealed class ShownAxis(Parameter parameter, IReadOnlyList<Value> values, int stride, int most)
+{
+    public Parameter Parameter => parameter;
+
+    public int Stride => stride;
+
+    public bool Numeric { get; } = values.All(value => value is NumberValue);
+
+    /// <summary>The places in the sweep of the values that are shown. Numbers ascend, and other values keep the user's order.</summary>
+    public IReadOnlyList<int> Places { get; } = Ordered(values).Thinned(most);
+
+    public string Symbol => parameter.Symbol.Length > 0 ? parameter.Symbol : parameter.Name;
+
+    public string Label => parameter.Symbol.Length == 0 || parameter.Symbol == parameter.Name
+        ? parameter.Name
+        : $"{parameter.Name} {parameter.Symbol}";
+
+    public Value this[int place] => values[place];
+
+    public static string Spell(Value value) => value is NumberValue { Number: double.PositiveInfinity } ? "∞" : $"{value}";
+
+    public int PlaceOf(int point) => point / stride % values.Count;
+
+    public double NumberAt(int place) => values[place] is NumberValue value ? value.Number : double.NaN;
+
+    private static int[] Ordered(IReadOnlyList<Value> values) => values.All(value => value is NumberValue)
+        ? [.. Enumerable.Range(0, values.Count).OrderBy(place => ((NumberValue)values[place]).Number)]
+        : [.. Enumerable.Range(0, values.Count)];
+}

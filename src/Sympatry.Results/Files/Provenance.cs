@@ -1,0 +1,103 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using Sympatry.Experiments;
+using Sympatry.Experiments.Records;
+
+namespace Sympatry.Results.Files;
+
+/// <summary>What the report and the summary need from provenance.json, the file that says what made a result.</summary>
+/// <param name="Finished">How many simulations the tables hold.</param>
+/// <param name="Notes">What the user should know about the results, such as why theory cells are empty.</param>
+internal sealed record Provenance(string Version, int Finished, IReadOnlyList<string> Notes)
+{
+    public const string FileName = "provenance.json";
+
+    /// <summary>Null if the folder has none, as when its writing was cut short.</summary>
+    public static Provenance? Read(string folder)
+    {
+        var path = Path.Combine(folder, FileName);
+        if (!File.Exists(path))
+            return null;
+        try
+        {
+            using var stream = File.OpenRead(path);
+            using var document = JsonDocument.Parse(stream);
+            var root = document.RootElement;
+            return new Provenance(
+                root.GetProperty("version").ToString(),
+                root.GetProperty("simulations_done").GetInt32(),
+                [.. root.GetProperty("notes").EnumerateArray().Select(note => note.ToString())]);
+        }
+        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        {
+            throw new DamagedResultException(path, "it is not the JSON that Sympatry wrote");
+        }
+    }
+
+    public static string Sha256(string path)
+    {
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 16);
+        return Convert.ToHexStringLower(SHA256.HashData(stream));
+    }
+
+    /// <summary>The notes, after one on what is missing if the run is unfinished.</summary>
+    public IReadOnlyList<string> NotesFor(Experiment experiment) => Finished < experiment.Simulations
+        ? [$"The run is unfinished: these results hold {Finished} of its {experiment.Simulations} simulations.", .. Notes]
+        : Notes;
+
+    /// <param name="files">The paths within the folder whose hashes it lists.</param>
+    public void Write(Staging staging, Experiment experiment, RunHistory history, IEnumerable<string> files, CancellationToken cancellation)
+    {
+        using var file = staging.Create(FileName);
+        var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (var json = new Utf8JsonWriter(file.Stream, options))
+        {
+            json.WriteStartObject();
+            WriteOrigin(json, experiment, history);
+            json.WriteStartObject("sha256");
+            foreach (var name in files)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                json.WriteString(name, Sha256(Path.Combine(staging.Folder, name)));
+                if (json.BytesPending > 1 << 16)
+                    json.Flush();
+            }
+            json.WriteEndObject();
+            json.WriteEndObject();
+        }
+        file.Stream.Write("\n"u8);
+        file.Commit();
+    }
+
+    private void WriteOrigin(Utf8JsonWriter json, Experiment experiment, RunHistory history)
+    {
+        json.WriteString("version", Version);
+        json.WriteString("commit", Product.Commit);
+        json.WriteString("runtime", RuntimeInformation.FrameworkDescription);
+        json.WriteString("platform", $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}");
+        json.WriteString("run_id", history.RunId);
+        json.WriteString("name", experiment.Name);
+        json.WriteString("model", experiment.Model.Name);
+        json.WriteNumber("simulations", experiment.Simulations);
+        json.WriteNumber("simulations_done", Finished);
+        WriteArray(json, "nodes", history.Nodes, json.WriteStringValue);
+        json.WriteString("submitted_at", history.SubmittedAt.UtcDateTime);
+        if (history.FinishedAt is { } finishedAt)
+            json.WriteString("finished_at", finishedAt.UtcDateTime);
+        else
+            json.WriteNull("finished_at");
+        json.WriteNumber("recoveries", history.Recoveries);
+        WriteArray(json, "resumed_at", history.ResumedAt, json.WriteNumberValue);
+        WriteArray(json, "notes", Notes, json.WriteStringValue);
+    }
+
+    private static void WriteArray<T>(Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> write)
+    {
+        json.WriteStartArray(name);
+        foreach (var item in items)
+            write(item);
+        json.WriteEndArray();
+    }
+}

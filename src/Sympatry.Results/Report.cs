@@ -1,0 +1,82 @@
+using System.Collections.Concurrent;
+using System.Runtime.ExceptionServices;
+using System.Text;
+using Sympatry.Models.Figures;
+using Sympatry.Results.Drawing;
+using Sympatry.Results.Figures;
+using Sympatry.Results.Files;
+using Sympatry.Results.Reports;
+using Sympatry.Results.Tables;
+
+namespace Sympatry.Results;
+
+/// <summary>The figures and the report of a results folder. They come from the folder's other files alone.</summary>
+internal static class Report
+{
+    public const string FileName = "report.html";
+
+    /// <summary>Loads the drawing code, so that the real figures come quickly. It is meant for a thread that would otherwise wait.</summary>
+    public static void WarmUp()
+    {
+        double[] values = [1, 2];
+        Curve[] curves = [new("a", CurveStyle.Points, 0, values, values, values), new("b", CurveStyle.Line, 0, values, values)];
+        var chart = new Chart("c", new("x"), new("y"), curves) { Marks = [new("x_c", 1)] };
+        try
+        {
+            FigureRenderer.Render(new Figure("warm-up", "", [chart, new Map("", new double[1, 1], (1, 1), "", 1)]));
+        }
+        catch (Exception error) when (error is TypeInitializationException or DllNotFoundException)
+        {
+            // The real figures will fail in the same way, and the user is told then.
+        }
+    }
+
+    /// <returns>The paths within the folder of what it wrote.</returns>
+    /// <exception cref="Experiments.BadInputException">It is no results folder, or a damaged one.</exception>
+    public static IReadOnlyList<string> Redraw(string folder, int threads, CancellationToken cancellation) =>
+        Write(new ResultLayout(ResultsFolder.ExperimentIn(folder)), folder, Provenance.Read(folder), threads, cancellation);
+
+    public static IReadOnlyList<string> Write(
+        ResultLayout layout, string folder, Provenance? provenance, int threads, CancellationToken cancellation)
+    {
+        var run = new RunData(layout, folder);
+        var figures = Draw(run, threads, cancellation);
+        using var staging = new Staging(folder, "report");
+        FigureFiles.Write(staging, figures);
+        staging.Write(FileName, Encoding.UTF8.GetBytes(new ReportPage(run, figures, provenance).ToHtml()));
+        return [.. figures.SelectMany(figure => FigureFiles.NamesOf(figure.Figure.Name)), FileName];
+    }
+
+    /// <summary>Takes away a report and figures that would no longer match the tables.</summary>
+    public static void Remove(string folder)
+    {
+        using var staging = new Staging(folder, "report");
+        FigureFiles.Write(staging, []);
+        File.Delete(Path.Combine(folder, FileName));
+    }
+
+    private static List<RenderedFigure> Draw(RunData run, int threads, CancellationToken cancellation)
+    {
+        if (run.Points.Count == 0)
+            return [];
+        var figures = SweepFigures.Of(run).Concat(run.Experiment.Model.Figures(run)).Append(SeriesFigure.Of(run));
+        var drawn = new SortedList<long, RenderedFigure>();
+        var options = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
+        var oneByOne = Partitioner.Create(
+            figures.Where(figure => figure.Panels.Count > 0), EnumerablePartitionerOptions.NoBuffering);
+        try
+        {
+            Parallel.ForEach(oneByOne, options, (figure, _, place) =>
+            {
+                var rendered = FigureRenderer.Render(figure);
+                lock (drawn)
+                    drawn.Add(place, rendered);
+            });
+        }
+        catch (AggregateException errors)
+        {
+            ExceptionDispatchInfo.Throw(errors.InnerExceptions[0]);
+        }
+        return [.. drawn.Values];
+    }
+}

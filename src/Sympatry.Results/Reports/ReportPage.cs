@@ -1,0 +1,160 @@
+using Sympatry.Experiments;
+using Sympatry.Models.Figures;
+using Sympatry.Models.Parameters;
+using Sympatry.Results.Drawing;
+using Sympatry.Results.Figures;
+using Sympatry.Results.Files;
+using Sympatry.Results.Tables;
+
+namespace Sympatry.Results.Reports;
+
+/// <summary>The report: one page that needs no other file, runs no script and makes no request.</summary>
+internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figures, Provenance? provenance)
+{
+    private const int MostRows = 200, MostValues = 12;
+
+    private readonly Html html = new();
+    private readonly Experiment experiment = run.Experiment;
+    private readonly ExperimentBundle resolved = ExperimentWriter.Resolve(run.Experiment);
+
+    private string Version => provenance?.Version ?? Product.Version;
+
+    public string ToHtml()
+    {
+        using var style = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
+        html.Line($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <title>{experiment.Name} · Sympatry report</title>
+            """);
+        html.Markup($"<style>\n{style.ReadToEnd()}</style>\n</head>\n<body>\n<main>");
+        Heading();
+        Figures();
+        Summary();
+        Parameters();
+        Methods();
+        Reproduction();
+        html.Markup("</main>\n</body>\n</html>");
+        return html.ToString();
+    }
+
+    private static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    private void Heading()
+    {
+        html.Line($"""
+            <header>
+            <p class="kind">Sympatry {Version} · {experiment.Model.Name} model</p>
+            <h1>{experiment.Name}</h1>
+            <p class="lead">{experiment.Model.Summary}</p>
+            <ul class="facts">
+            <li>{Count(experiment.Points, "point")}</li>
+            <li>{Count(experiment.Replicas, "replica")}</li>
+            <li>{Count(experiment.Steps, "step")}</li>
+            <li>seed {experiment.Seed}</li>
+            </ul>
+            </header>
+            """);
+        foreach (var note in provenance?.NotesFor(experiment) ?? [])
+            html.Line($"""<p class="note">{note}</p>""");
+    }
+
+    private void Figures()
+    {
+        if (figures.Count > 0)
+            html.Markup("<h2>Figures</h2>");
+        foreach (var (index, (figure, width, png, svg)) in figures.Index())
+        {
+            var (type, image) = svg.Length < 2 * png.Length ? ("svg+xml", svg) : ("png", png);
+            html.Line($"""
+                <figure id="{figure.Name}">
+                <div class="paper"><img width="{width}" alt="{figure.Caption}" src="data:image/{type};base64,{Convert.ToBase64String(image)}"></div>
+                <figcaption><b>Figure {index + 1}.</b>
+                """);
+            html.Prose(figure.Caption);
+            if (figure.Panels.Any(IsThinned))
+                html.Markup("The lattice is too large to draw every site, so evenly spaced ones are shown.");
+            html.Line($"""<span class="file">{FigureFiles.Subfolder}/{figure.Name}.svg and .png</span></figcaption></figure>""");
+        }
+
+        static bool IsThinned(Panel panel) => panel switch
+        {
+            Map map => map.Values.Length < (long)map.Sites.Height * map.Sites.Width,
+            CategoryMap map => map.Layers[0].Length < (long)map.Sites.Height * map.Sites.Width,
+            _ => false,
+        };
+    }
+
+    private void Summary()
+    {
+        var rows = run.Shown.Thinned(MostRows).ConvertAll(point => point.Row);
+        html.Markup("<h2>Summary</h2>");
+        var which = rows.Count < experiment.Points ? $"These are {rows.Count:N0} of {Count(experiment.Points, "point")}. " : "";
+        var what = experiment.Replicas > 1 ? "the mean over replicas ± its standard error" : "from one simulation";
+        html.Line($"<p>{which}Each value is {what}. Every digit is in <code>{run.Layout.Summary.FileName}</code>.</p>");
+        if (experiment.Sweep.Count == 0)
+        {
+            var table = ResultSummary.Of(run.Layout, run.Folder, provenance);
+            html.Table("numbers narrow", table.Header, table.Rows);
+            return;
+        }
+
+        var order = experiment.Model.OrderParameter;
+        SummaryTable(rows, [.. run.Layout.Quantities.OrderBy(name => name != order)], (row, name) => Rounded.WithError(row.Mean(name), row.Error(name)));
+        var theory = experiment.Model.TheoryColumns.Where(column => rows.Exists(row => !double.IsNaN(row.Theory(column.Name))))
+            .ToDictionary(column => column.Name);
+        if (theory.Count == 0)
+            return;
+        html.Markup("<h3>Theory</h3>");
+        SummaryTable(rows, [.. theory.Keys], (row, name) => Rounded.Theory(theory[name], row.Theory(name)));
+    }
+
+    private void SummaryTable(List<SummaryRow> rows, string[] columns, Func<SummaryRow, string, string> cell) => html.Table(
+        "numbers",
+        ["point", .. run.SweptParameters, .. columns],
+        rows.Select(row => run.SweptParameters.Select(name => $"{row.Point.Values[name]}")
+            .Prepend($"{row.Point.Index}")
+            .Concat(columns.Select(name => cell(row, name)))));
+
+    private void Parameters()
+    {
+        html.Markup("<h2>Parameters</h2>");
+        html.Table("words", ["parameter", "symbol", "value", "meaning"], experiment.Model.Parameters.Select(parameter =>
+            new[] { parameter.Name, parameter.Symbol, ValueOf(parameter), parameter.Meaning }));
+    }
+
+    private string ValueOf(Parameter parameter) =>
+        experiment.Sweep.FirstOrDefault(axis => axis.Parameter == parameter.Name)?.Values is { } swept
+            ? swept.Count <= MostValues
+                ? string.Join(", ", swept)
+                : $"{swept[0]}, {swept[1]}, …, {swept[^1]} ({swept.Count:N0} values)"
+            : experiment.Parameters[parameter.Name] is InputValue { Data: not null }
+                ? string.Join(", ", resolved.Files.Select(file => file.Name))
+                : $"{experiment.Parameters[parameter.Name]}";
+
+    private void Methods()
+    {
+        var each = experiment.Points > 1 ? $"At each of {Count(experiment.Points, "point")}, " : "";
+        var recorded = experiment.RecordEvery == 1 ? "at every step" : $"every {Count(experiment.RecordEvery, "step")}";
+        html.Markup("<h2>Methods</h2>\n<p>");
+        html.Prose(experiment.Model.Methods);
+        html.Line($"""
+            {each}{Count(experiment.Replicas, "replica")} ran for {Count(experiment.Steps, "step")}, in Sympatry {Version} with seed {experiment.Seed}.
+            Observables were recorded {recorded}, and averaged over the recorded steps after step {experiment.AverageFrom}.
+            {(experiment.Replicas > 1 ? "Errors are standard errors of the mean over replicas." : "")}</p>
+            <p class="citation">The model is from {experiment.Model.Citation.TrimEnd('.')}.</p>
+            """);
+    }
+
+    private void Reproduction() => html.Line($"""
+        <h2>Reproduce it</h2>
+        <p>In the folder of this report, Sympatry {Version} gives the same tables, byte for byte, with:</p>
+        <pre><code>sympatry run {ResultsFolder.ExperimentFile} --out again</code></pre>
+        <p>This is <code>{ResultsFolder.ExperimentFile}</code>:</p>
+        <pre><code>{resolved.Toml}</code></pre>
+        """);
+}

@@ -1,0 +1,75 @@
+using Sympatry.Experiments;
+using Sympatry.Models.Theories;
+using Sympatry.Results.Files;
+using Sympatry.Results.Tables;
+
+namespace Sympatry.Results;
+
+/// <summary>A short table of results for the terminal, and what else the user should know. Every cell and note is plain text.</summary>
+internal sealed record ResultSummary(IReadOnlyList<string> Header, IReadOnlyList<IReadOnlyList<string>> Rows, IReadOnlyList<string> Notes)
+{
+    private const int MostRows = 25;
+
+    /// <exception cref="BadInputException">It is no results folder, or a damaged one.</exception>
+    public static ResultSummary Read(string folder) =>
+        Of(new ResultLayout(ResultsFolder.ExperimentIn(folder)), folder, Provenance.Read(folder));
+
+    public static ResultSummary Of(ResultLayout layout, string folder, Provenance? provenance)
+    {
+        var experiment = layout.Experiment;
+        var points = new StoredTable(folder, layout.Summary).Count();
+        var shown = Thinning.Spread(points, MostRows).ToHashSet();
+        var place = 0;
+        var rows = SummaryRow.Read(layout, folder, _ => shown.Contains(place++)).ToList();
+
+        var notes = new List<string>();
+        if (points > rows.Count)
+            notes.Add($"These are {rows.Count} of {points} points. All are in {layout.Summary.FileName}.");
+        if (Transition(experiment) is { } transition)
+            notes.Add(transition);
+        notes.AddRange(provenance?.NotesFor(experiment) ?? []);
+        return experiment.Sweep.Count == 0 ? ByQuantity(layout, rows, notes) : ByPoint(experiment, rows, notes);
+    }
+
+    private static string? Transition(Experiment experiment) =>
+        experiment.Sweep is [var axis] && experiment.Model.CriticalValue(axis.Parameter, experiment.PointAt(0).Values) is var critical
+            && double.IsFinite(critical)
+            ? $"Theory puts the transition at {axis.Parameter} = {Rounded.Number(critical, 6)}."
+            : null;
+
+    /// <summary>One point has room for all that was measured.</summary>
+    private static ResultSummary ByQuantity(ResultLayout layout, List<SummaryRow> rows, List<string> notes)
+    {
+        var theory = layout.Experiment.Model.TheoryColumns;
+        var table = rows.SelectMany(row => layout.Quantities.Select(quantity => new[]
+        {
+            quantity,
+            Rounded.WithError(row.Mean(quantity), row.Error(quantity)),
+            theory.FirstOrDefault(column => column.Predicts == quantity) is { } column ? TheoryCell(row, column) : "",
+        }).Concat(theory
+            .Where(column => !layout.Quantities.Contains(column.Predicts) && !double.IsNaN(row.Theory(column.Name)))
+            .Select(column => new[] { column.Name, "", TheoryCell(row, column) })));
+        return new(["quantity", "simulation", "theory"], [.. table], notes);
+    }
+
+    /// <summary>The order parameter, and beside it the theory that is nearest to it.</summary>
+    private static ResultSummary ByPoint(Experiment experiment, List<SummaryRow> rows, List<string> notes)
+    {
+        var order = experiment.Model.OrderParameter;
+        var known = experiment.Model.TheoryColumns.Where(column => rows.Exists(row => !double.IsNaN(row.Theory(column.Name)))).ToList();
+        var nearest = known.Find(column => column.Predicts == order)
+            ?? known.FindLast(column => column.IsFlag)
+            ?? known.Find(column => column.Predicts is not null);
+
+        List<(string Name, Func<SummaryRow, string> Cell)> columns = [];
+        foreach (var axis in experiment.Sweep)
+            columns.Add((axis.Parameter, row => $"{row.Point.Values[axis.Parameter]}"));
+        foreach (var quantity in new[] { order, nearest?.Predicts ?? order }.Distinct())
+            columns.Add((quantity, row => Rounded.WithError(row.Mean(quantity), row.Error(quantity))));
+        if (nearest is not null)
+            columns.Add(($"theory {nearest.Name}", row => TheoryCell(row, nearest)));
+        return new([.. columns.Select(column => column.Name)], [.. rows.Select(row => columns.ConvertAll(column => column.Cell(row)))], notes);
+    }
+
+    private static string TheoryCell(SummaryRow row, TheoryColumn column) => Rounded.Theory(column, row.Theory(column.Name));
+}

@@ -1,0 +1,71 @@
+using System.Text;
+using Sympatry.Experiments;
+using Sympatry.Experiments.Records;
+using Sympatry.Models;
+using Sympatry.Results.Fields;
+using Sympatry.Results.Files;
+using Sympatry.Results.Tables;
+
+namespace Sympatry.Results;
+
+/// <summary>Turns a run's records into the folder that the user keeps.</summary>
+internal static class ResultsFolder
+{
+    public const string ExperimentFile = "experiment.toml";
+
+    /// <summary>Writes what is finished so far. The folder has a provenance.json only while all its other files belong together.</summary>
+    /// <exception cref="IOException">The disk is full, say. No file is left half-written.</exception>
+    public static ResultSummary Write(
+        Experiment experiment, IRunRecords records, RunHistory history, string folder, ResultOptions options, CancellationToken cancellation)
+    {
+        var layout = new ResultLayout(experiment);
+        using var staging = new Staging(folder, "tables");
+        File.Delete(Path.Combine(folder, Provenance.FileName));
+
+        var bundle = ExperimentWriter.Resolve(experiment);
+        foreach (var input in bundle.Files)
+            staging.Write(input.Name, input.Content);
+        staging.Write(ExperimentFile, Encoding.UTF8.GetBytes(bundle.Toml));
+
+        var fields = new FieldFiles(experiment, staging);
+        using var summary = new SummaryTable(layout, staging);
+        using var tables = new SimulationTables(layout, staging, fields, summary);
+        var finished = tables.Write(records, cancellation);
+        fields.RemoveStale();
+        var provenance = new Provenance(Product.Version, finished, summary.Write(options.Threads, cancellation));
+        var copies = ParquetCopies.Update(layout, staging, options.Parquet, cancellation);
+        if (options.Report)
+            provenance = provenance with { Notes = [.. provenance.Notes, .. TryReport(layout, folder, provenance, options, cancellation)] };
+        else
+            Report.Remove(folder);
+
+        var names = layout.Tables.Select(table => table.FileName).Concat(copies).Append(ExperimentFile);
+        provenance.Write(staging, experiment, history, names.Concat(bundle.Files.Select(file => file.Name)).Concat(fields.Names), cancellation);
+        return ResultSummary.Of(layout, folder, provenance);
+    }
+
+    /// <exception cref="BadInputException">It is no results folder.</exception>
+    public static Experiment ExperimentIn(string folder)
+    {
+        var path = Path.Combine(folder, ExperimentFile);
+        return File.Exists(path)
+            ? ExperimentLoader.LoadFile(path, ModelCatalog.All)
+            : throw new BadInputException($"{folder}: there is no {ExperimentFile} here. Give a folder that 'sympatry run' or 'fetch' wrote.");
+    }
+
+    /// <summary>A machine that cannot draw, for want of Skia's native library say, still gets its tables.</summary>
+    private static string[] TryReport(
+        ResultLayout layout, string folder, Provenance provenance, ResultOptions options, CancellationToken cancellation)
+    {
+        try
+        {
+            Report.Write(layout, folder, provenance, options.Threads, cancellation);
+            return [];
+        }
+        catch (Exception error) when (error is not (IOException or UnauthorizedAccessException or OperationCanceledException))
+        {
+            Report.Remove(folder);
+            return [$"The tables are complete, but the figures and the report could not be drawn: {error.GetBaseException().Message}"];
+        }
+    }
+}

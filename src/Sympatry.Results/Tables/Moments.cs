@@ -1,0 +1,24 @@
+namespace Sympatry.Results.Tables;
+
+/// <summary>Mean and spread by Welford's method, which gives equal values a spread of exactly 0. Empty cells are skipped.</summary>
+internal struct Moments
+{
+    private long count;
+    private double mean;
+    private double squares;
+
+    public readonly double Mean => count > 0 ? mean : double.NaN;
+
+    public readonly double Deviation => count > 1 ? Math.Sqrt(squares / (count - 1)) : double.NaN;
+
+    public readonly double Error => Deviation / Math.Sqrt(count);
+
+    public void Add(double value)
+    {
+        if (double.IsNaN(value))
+            return;
+        var before = value - mean;
+        mean += before / ++count;
+        squares += before * (value - mean);
+    }
+}

@@ -1,0 +1,76 @@
+using Sympatry.Experiments;
+using Sympatry.Experiments.Records;
+using Sympatry.Models.Simulations;
+using Sympatry.Results.Fields;
+using Sympatry.Results.Files;
+
+namespace Sympatry.Results.Tables;
+
+/// <summary>Writes all that has a row or a file for each simulation. It reads each simulation once, so the files agree with each other.</summary>
+internal sealed class SimulationTables(ResultLayout layout, Staging staging, FieldFiles fields, SummaryTable summary) : IDisposable
+{
+    private readonly List<PendingTable> tables = [];
+
+    private CsvWriter Replicas => tables[0].Rows;
+
+    private CsvWriter Series => tables[1].Rows;
+
+    /// <returns>How many simulations were finished.</returns>
+    public int Write(IRunRecords records, CancellationToken cancellation)
+    {
+        foreach (var table in layout.Snapshots.Prepend(layout.Series).Prepend(layout.Replicas))
+            tables.Add(new PendingTable(staging, table));
+        var finished = 0;
+        for (int index = 0, points = layout.Experiment.Points; index < points; index++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            finished += WritePoint(layout.Experiment.PointAt(index), records, cancellation);
+        }
+        tables.ForEach(table => table.Commit());
+        return finished;
+    }
+
+    public void Dispose() => tables.ForEach(table => table.Dispose());
+
+    private int WritePoint(Point point, IRunRecords records, CancellationToken cancellation)
+    {
+        var experiment = layout.Experiment;
+        var leading = layout.LeadingCells(point);
+        var format = experiment.Model.Configure(point.Values).Snapshot;
+        var moments = new Moments[layout.Quantities.Count];
+        var replicas = 0;
+        foreach (var simulation in records.Finished(point).TakeWhile(simulation => simulation.Replica < experiment.Replicas))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            replicas++;
+            Replicas.Encoded(leading).Whole(simulation.Replica).Numbers(simulation.Values).EndRow();
+            for (var quantity = 0; quantity < moments.Length; quantity++)
+                moments[quantity].Add(simulation.Values[quantity]);
+            foreach (var row in simulation.Series())
+                Series.Encoded(leading).Whole(simulation.Replica).Whole(row.Step).Numbers(row.Observables).EndRow();
+            if (format is not null)
+                WriteSnapshots(point, simulation, format, cancellation);
+        }
+        if (replicas > 0)
+            summary.Add(point, replicas, moments);
+        return replicas;
+    }
+
+    private void WriteSnapshots(Point point, IFinishedSimulation simulation, SnapshotFormat format, CancellationToken cancellation)
+    {
+        foreach (var step in layout.Experiment.Snapshots)
+        {
+            using var snapshot = new BinaryReader(simulation.OpenSnapshot(step));
+            if (format is FieldFormat field)
+                fields.Write(point.Index, simulation.Replica, step, field, snapshot.BaseStream, cancellation);
+            else
+                WriteRows(point.Index, simulation.Replica, step, ((TableFormat)format).Read(snapshot));
+        }
+    }
+
+    private void WriteRows(int point, int replica, long step, IEnumerable<(int Table, double[] Cells)> rows)
+    {
+        foreach (var (table, cells) in rows)
+            tables[2 + table].Rows.Whole(point).Whole(replica).Whole(step).Numbers(cells).EndRow();
+    }
+}

@@ -1,0 +1,77 @@
+using Sympatry.Experiments;
+using Sympatry.Models;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Theories;
+
+namespace Sympatry.Results.Tables;
+
+/// <summary>Evaluates a model's theory for the rows of a table, and gathers what it has to say about empty cells.</summary>
+internal sealed class TheoryCells(Model model, IEnumerable<PointMeans> simulated)
+{
+    private const int MostNotes = 8;
+    private const int RowsAtOnce = 256;
+
+    private readonly Lazy<Func<ParameterValues, Prediction>> theory = new(() => model.TheoryFor(model.FitsTheory ? simulated : []));
+    private readonly OrderedDictionary<string, (int FirstPoint, int Points)> notes = [];
+    private int predicted;
+
+    public IReadOnlyList<string> Notes => [.. notes.Select(note => note.Value switch
+    {
+        var (_, points) when points == predicted => note.Key,
+        (var first, 1) => $"Point {first}: {note.Key}",
+        var (first, points) => $"Point {first} and {points - 1} more: {note.Key}",
+    })];
+
+    /// <summary>A fault in a solver empties the cells and says so. It must not keep a finished run from its tables.</summary>
+    public Prediction At(ParameterValues values)
+    {
+        try
+        {
+            return theory.Value(values);
+        }
+        catch (Exception error) when (error is not (IOException or OperationCanceledException))
+        {
+            return new Prediction(model.TheoryColumns.Select(_ => double.NaN), $"The theory could not be evaluated: {error.Message}");
+        }
+    }
+
+    /// <summary>Gives the rows in their order, with a bounded number in hand.</summary>
+    public IEnumerable<(T Row, Prediction Prediction)> Predict<T>(
+        IEnumerable<T> rows, Func<T, Point> pointOf, int threads, CancellationToken cancellation)
+    {
+        var options = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
+        foreach (var chunk in rows.Chunk(RowsAtOnce))
+        {
+            var predictions = new Prediction[chunk.Length];
+            Parallel.For(0, chunk.Length, options, index => predictions[index] = At(pointOf(chunk[index]).Values));
+            foreach (var (row, prediction) in chunk.Zip(predictions))
+            {
+                Remember(prediction.Note, pointOf(row).Index);
+                yield return (row, prediction);
+            }
+        }
+    }
+
+    public CsvWriter Write(CsvWriter csv, Prediction prediction)
+    {
+        foreach (var (column, value) in model.TheoryColumns.Zip(prediction.Values))
+        {
+            if (column.IsFlag && !double.IsNaN(value))
+                csv.Encoded(value == 0 ? "false,"u8 : "true,"u8);
+            else
+                csv.Number(value);
+        }
+        return csv;
+    }
+
+    private void Remember(string? note, int point)
+    {
+        predicted++;
+        if (note is null)
+            return;
+        if (notes.TryGetValue(note, out var seen))
+            notes[note] = seen with { Points = seen.Points + 1 };
+        else if (notes.Count < MostNotes)
+            notes[note] = (point, 1);
+    }
+}
