@@ -1,3 +1,4 @@
+using Sympatry.Models.BirthDeath.Theory;
 using Sympatry.Models.Checks;
 using Sympatry.Models.Figures;
 using Sympatry.Models.Parameters;
@@ -54,18 +55,33 @@ internal sealed class BirthDeathModel : Model
 
     public override string OrderParameter => "dominance";
 
-    public override IReadOnlyList<TheoryColumn> TheoryColumns => [];
+    public override IReadOnlyList<TheoryColumn> TheoryColumns => BirthDeathTheory.Columns;
 
-    public override IReadOnlyList<Check> Checks => [];
+    public override IReadOnlyList<Check> Checks => BirthDeathChecks.All;
 
     public override Scenario Configure(ParameterValues values) => new BirthDeathScenario(values);
 
     public override IReadOnlyDictionary<string, Value> ImpliedBy(InputData input) =>
         new Dictionary<string, Value> { ["individuals"] = new NumberValue(((CensusInput)input).Individuals) };
 
-    public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => _ => new Prediction([]);
+    public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated)
+    {
+        var theory = new BirthDeathTheory();
+        return values => theory.Predict(BirthDeathRules.From(values));
+    }
 
-    public override double CriticalValue(string parameter, ParameterValues values) => double.NaN;
+    public override double CriticalValue(string parameter, ParameterValues values)
+    {
+        var rules = BirthDeathRules.From(values);
+        return parameter switch
+        {
+            "beta" => BirthDeathTheory.CriticalBeta(rules),
+            "replication_rate" => BirthDeathTheory.Crossing(rate => rules with { ReplicationRate = rate }),
+            "selection_rate" => BirthDeathTheory.Crossing(rate => rules with { SelectionRate = rate }),
+            "kappa" => BirthDeathTheory.Crossing(kappa => rules with { Kappa = kappa }),
+            _ => double.NaN,
+        };
+    }
 
-    public override IEnumerable<Figure> Figures(IRunData run) => [];
+    public override IEnumerable<Figure> Figures(IRunData run) => BirthDeathFigures.Of(run);
 }

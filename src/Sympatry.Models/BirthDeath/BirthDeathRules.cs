@@ -8,6 +8,9 @@ internal readonly record struct BirthDeathRules(double ReplicationRate, double S
     /// <summary>Migration, at rate 1, included.</summary>
     public double TotalRate => 1 + ReplicationRate + SelectionRate;
 
+    /// <summary>1 + α − γ: the rate at which a species dwindles if it is never drawn by its weight.</summary>
+    public double Decline => 1 - SelectionRate + ReplicationRate;
+
     public static BirthDeathRules From(ParameterValues values) =>
         new(values.Number("replication_rate"), values.Number("selection_rate"), values.Number("beta"), values.Number("kappa"));
 }

@@ -1,0 +1,138 @@
+using MathNet.Numerics.Statistics;
+using Sympatry.Models.BirthDeath.Theory;
+using Sympatry.Models.Checks;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Simulations;
+
+namespace Sympatry.Models.BirthDeath;
+
+/// <summary>Each tolerance is five standard errors over replicas, plus what the expected value is itself uncertain by.</summary>
+internal static class BirthDeathChecks
+{
+    // The theory is for N → ∞. Away from condensation, richness and mean fitness at N = 1000 lie within 2/N of it.
+    private const double FiniteSize = 3;
+
+    public static IReadOnlyList<Check> All { get; } =
+    [
+        new("Ewens formula", Ewens),
+        new("Bak-Sneppen step", BakSneppen),
+        new("Bose and Fermi distributions", BoseAndFermi),
+        new("Condensation", Condensation),
+        new("Ageing of the dominant species", Ageing),
+    ];
+
+    private static Finding[] Ewens(Model model)
+    {
+        // The small community would show an error of order 1/N, such as an event whose two individuals could not be one.
+        return [At(individuals: 1000, steps: 200), At(individuals: 8, steps: 5000)];
+
+        Finding At(int individuals, int steps)
+        {
+            var values = Values(model, individuals, new(1.5, 1.5, Beta: 0, Kappa: 1));
+            var species = Replicas(model, values, 32, warmUp: 20, run => individuals * run.Average(steps)["richness"]);
+            return Compare($"species at β = 0, N = {individuals}", BirthDeathTheory.EwensSpecies(individuals, BirthDeathRules.From(values)), species);
+        }
+    }
+
+    private static Finding[] BakSneppen(Model model)
+    {
+        const int Individuals = 4000;
+        const double Gamma = 0.6, Low = 0.5, Halfway = (1 + Gamma) / 2;
+        var values = Values(model, Individuals, new(0, Gamma, double.PositiveInfinity, Kappa: 0));
+        var shares = Replicas(model, values, 32, warmUp: 20, run => SharesBelow(run, 40, Low, Halfway));
+        return
+        [
+            // Those below the step form a queue, joined at rate f and served at rate γ. Other events shorten it by about 1%.
+            Compare("individuals below f = 0.5, for a step at 0.6", Low / (Gamma - Low), shares.Select(share => Individuals * share[0]), 0.1),
+            Compare("share above f = 0.8", 0.5, shares.Select(share => 1 - share[1]), FiniteSize / Individuals),
+        ];
+    }
+
+    private static Finding[] BoseAndFermi(Model model)
+    {
+        const int Individuals = 10_000;
+        return [.. Quarters("Bose", new(1.5, 0, Beta: 0.5, Kappa: 1)), .. Quarters("Fermi", new(0, 0.5, Beta: 20, Kappa: 0))];
+
+        IEnumerable<Finding> Quarters(string name, BirthDeathRules rules)
+        {
+            var expected = BirthDeathTheory.Distributions(rules)!.IndividualsByFitness(bins: 4);
+            var shares = Replicas(model, Values(model, Individuals, rules), 24, warmUp: 30, run => SharesBelow(run, 30, 0.5, 0.75));
+            yield return Compare($"{name}: share below f = 0.5", expected[..2].Sum(), shares.Select(share => share[0]), FiniteSize / Individuals);
+            yield return Compare($"{name}: share above f = 0.75", expected[3], shares.Select(share => 1 - share[1]), FiniteSize / Individuals);
+        }
+    }
+
+    private static Finding[] Condensation(Model model)
+    {
+        const int Individuals = 10_000;
+        var rules = new BirthDeathRules(1.5, 1.5, Beta: 0.3, Kappa: 1);
+        var theory = BirthDeathTheory.Distributions(rules)!;
+        var below = Replicas(model, Values(model, Individuals, rules), 16, warmUp: 30, run => run.Average(30));
+        var above = Replicas(model, Values(model, 1000, rules with { Beta = 2 }), 64, warmUp: 100, run => run.Average(100));
+        return
+        [
+            Compare("richness at β = 0.3", theory.Richness, below.Select(means => means["richness"]), FiniteSize / Individuals),
+            Compare("mean_fitness at β = 0.3", theory.MeanFitness, below.Select(means => means["mean_fitness"]), FiniteSize / Individuals),
+            // With no condensate the largest species holds a few times ln N individuals.
+            Compare("dominance at β = 0.3", 0, below.Select(means => means["dominance"]), 5 * Math.Log(Individuals) / Individuals),
+            // A condensate nears its theory only as the community ages, so these are the values of a separate program at the same age.
+            Compare("dominance at β = 2", 0.562, above.Select(means => means["dominance"]), 3 * 0.005),
+            Compare("richness at β = 2", 0.2393, above.Select(means => means["richness"]), 3 * 0.0002),
+        ];
+    }
+
+    // At β = ∞ the dominant species is the best that has taken hold, so its 1 − f is the least of a number of draws that grows with t.
+    private static Finding[] Ageing(Model model)
+    {
+        const int Early = 25, Late = 400;
+        var values = Values(model, 50, new(1.5, 1.5, double.PositiveInfinity, Kappa: 1));
+        var exponents = Replicas(model, values, 400, Early, run =>
+        {
+            var early = 1 - run.Observe()["dominant_fitness"];
+            run.Advance(Late - Early);
+            return Math.Log((1 - run.Observe()["dominant_fitness"]) / early) / Math.Log((double)Late / Early);
+        });
+        // The founders, and the time that a takeover needs, shift the clock by a step or two.
+        return [Compare("power of t in 1 − dominant_fitness, −1/(κ + 1)", -0.5, exponents, 0.5 / Early)];
+    }
+
+    private static ParameterValues Values(Model model, int individuals, BirthDeathRules rules) => ParameterValues.Defaults(model)
+        .With("individuals", individuals).With("replication_rate", rules.ReplicationRate).With("selection_rate", rules.SelectionRate)
+        .With("beta", rules.Beta).With("kappa", rules.Kappa);
+
+    private static List<T> Replicas<T>(Model model, ParameterValues values, int count, int warmUp, Func<Lockstep, T> measure) =>
+    [
+        .. Enumerable.Range(0, count).Select(replica =>
+        {
+            using var run = Lockstep.Start(model, values, replica);
+            run.Advance(warmUp);
+            return measure(run);
+        }),
+    ];
+
+    /// <summary>Advances, and gives the mean share of individuals below each fitness.</summary>
+    private static double[] SharesBelow(Lockstep run, int steps, params double[] limits)
+    {
+        var below = new double[limits.Length];
+        double everyone = 0;
+        for (var step = 0; step < steps; step++)
+        {
+            run.Advance();
+            using var snapshot = run.Snapshot();
+            foreach (var cells in SpeciesTable.ReadSnapshot(snapshot))
+            {
+                var (abundance, fitness) = (cells[1], cells[2]);
+                everyone += abundance;
+                for (var index = 0; index < limits.Length; index++)
+                    below[index] += fitness < limits[index] ? abundance : 0;
+            }
+        }
+        return [.. below.Select(count => count / everyone)];
+    }
+
+    private static Finding Compare(string quantity, double expected, IEnumerable<double> replicas, double allowance = 0)
+    {
+        var sample = new RunningStatistics(replicas);
+        return new Finding(quantity, expected, sample.Mean, (5 * sample.StandardDeviation / Math.Sqrt(sample.Count)) + allowance);
+    }
+}

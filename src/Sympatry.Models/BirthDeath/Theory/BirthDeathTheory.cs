@@ -1,0 +1,95 @@
+using System.Collections.Concurrent;
+using Sympatry.Models.Theories;
+
+namespace Sympatry.Models.BirthDeath.Theory;
+
+/// <summary>The theory's columns for any point. It remembers critical values, which a sweep of β shares.</summary>
+internal sealed class BirthDeathTheory
+{
+    private const int MostRemembered = 10_000;
+
+    private readonly ConcurrentDictionary<BirthDeathRules, double> criticalBetas = [];
+
+    public static IReadOnlyList<TheoryColumn> Columns { get; } =
+    [
+        new("critical_beta"), new("z1"), new("z2"), new("condensate", Predicts: "dominance"),
+        new("richness", Predicts: "richness"), new("mean_fitness", Predicts: "mean_fitness"),
+    ];
+
+    /// <summary>The mean number of species in a neutral community of this size, by the Ewens formula with θ = N/(α + γ).</summary>
+    public static double EwensSpecies(int individuals, BirthDeathRules rules) =>
+        Enumerable.Range(0, individuals).Sum(earlier => 1 / (1 + (earlier * (rules.TotalRate - 1) / individuals)));
+
+    /// <summary>A β too large to solve for is taken down to one that no figure can tell from it. Null if it has not converged.</summary>
+    public static SteadyState? Distributions(BirthDeathRules rules) => new SelfConsistency(rules with { Beta = Math.Min(rules.Beta, 1e9) }).Solve();
+
+    /// <summary>NaN if there is none, or if it lies beyond <see cref="SelfConsistency.GreatestBeta"/>.</summary>
+    public static double CriticalBeta(BirthDeathRules rules)
+    {
+        if (!new SelfConsistency(rules).CanCondense)
+            return double.NaN;
+        // The condensate grows with β, so walk from 1 towards the change of sign.
+        var stride = Excess(0) < 0 ? 2 : -2;
+        for (var from = 0; Math.Abs(from) < Math.Log(SelfConsistency.GreatestBeta); from += stride)
+        {
+            if (Excess(from + stride) * stride >= 0)
+                return Math.Exp(SelfConsistency.Root(Excess, Math.Min(from, from + stride), Math.Max(from, from + stride)));
+        }
+        return double.NaN;
+
+        double Excess(double logBeta) => new SelfConsistency(rules with { Beta = Math.Exp(logBeta) }).Excess();
+    }
+
+    /// <summary>The least value from 1e-6 to 1e6 at which a condensate appears or vanishes, as one parameter rises. NaN if none.</summary>
+    public static double Crossing(Func<double, BirthDeathRules> rulesAt)
+    {
+        const double Stride = 0.5, Reach = 14;
+        if (rulesAt(1).Beta is 0 or > SelfConsistency.GreatestBeta)
+            return double.NaN;
+        var before = Excess(-Reach);
+        for (var to = Stride - Reach; to <= Reach; to += Stride)
+        {
+            var after = Excess(to);
+            if (before * after <= 0)
+                return Math.Exp(SelfConsistency.Root(Excess, to - Stride, to));
+            before = after;
+        }
+        return double.NaN;
+
+        double Excess(double logValue) => new SelfConsistency(rulesAt(Math.Exp(logValue))) is { CanCondense: true } equations ? equations.Excess() : -1;
+    }
+
+    public Prediction Predict(BirthDeathRules rules)
+    {
+        if (criticalBetas.Count > MostRemembered)
+            criticalBetas.Clear();
+        var criticalBeta = criticalBetas.GetOrAdd(rules with { Beta = 0 }, CriticalBeta);
+        var equations = new SelfConsistency(rules);
+        var note = equations.CanCondense && double.IsNaN(criticalBeta) ? "The search for critical_beta did not converge." : null;
+        if (rules.Beta > SelfConsistency.GreatestBeta)
+            return new Prediction([criticalBeta, .. Extremal(rules)], note);
+        return equations.Solve() is { } state
+            ? new Prediction([criticalBeta, state.Z1, state.Z2, state.Condensate, state.Richness, state.MeanFitness], note)
+            : new Prediction([criticalBeta, .. Enumerable.Repeat(double.NaN, Columns.Count - 1)], "The equations for z1 and z2 did not converge.");
+    }
+
+    /// <summary>
+    /// The limit β → ∞. Negative selection removes the least fit share γ of the migrants, which leaves the Bak-Sneppen step,
+    /// and every replication goes to f = 1.
+    /// </summary>
+    private static double[] Extremal(BirthDeathRules rules)
+    {
+        var (alpha, gamma, kappa) = (rules.ReplicationRate, rules.SelectionRate, rules.Kappa);
+        var atTop = gamma >= 1 ? 1 : alpha / rules.Decline;
+        var condensate = new SelfConsistency(rules).CanCondense || double.IsInfinity(rules.Beta) ? atTop : 0;
+        if (gamma > 1)
+            return [1, gamma / (gamma - 1), condensate, 0, 1];
+        // Without replication n(ε) is then g(ε) e^(−βε), which closes in on ε = 0 only as fast as the weights do.
+        if (gamma == 1)
+            return [alpha > 0 ? 1 : Math.Pow(2, -kappa - 1), double.NaN, condensate, 0, 1];
+        var spared = (1 - gamma) / rules.Decline;
+        var sum = 1 + (gamma / rules.Decline);
+        var meanDeficit = (kappa + 1) / (kappa + 2) * Math.Pow(1 - gamma, 1 / (kappa + 1));
+        return [atTop, double.NaN, condensate, spared * (sum == 1 ? 1 : Math.Log(sum) / (sum - 1)), 1 - (spared * meanDeficit)];
+    }
+}

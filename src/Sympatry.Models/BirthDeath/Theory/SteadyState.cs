@@ -1,0 +1,59 @@
+namespace Sympatry.Models.BirthDeath.Theory;
+
+/// <summary>What follows from a solution of the self-consistent equations, for N → ∞. Counts are over N.</summary>
+internal sealed class SteadyState
+{
+    private readonly BirthDeathRules rules;
+    private readonly Denominator denominator;
+    private readonly double edge, g;
+    private readonly Level[] levels;
+
+    public SteadyState(BirthDeathRules rules, Denominator denominator, double condensate)
+    {
+        (this.rules, this.denominator, Condensate) = (rules, denominator, condensate);
+        edge = denominator.Edge(rules);
+        g = denominator.GAt(rules, edge);
+        levels = Level.Over(rules, edge, []);
+    }
+
+    public double Condensate { get; }
+
+    public double Z1 => Condensate + levels.Sum(level => Individuals(level) * level.Decay);
+
+    /// <summary>Infinite once it outgrows a double, at a β of about 700 or more.</summary>
+    public double Z2 => rules.SelectionRate > 0
+        ? Math.Exp(Math.Log(rules.SelectionRate) - denominator.LogG)
+        : Condensate + (levels.Sum(level => Individuals(level) * level.Growth) * Math.Exp(rules.Beta * edge));
+
+    public double MeanFitness => Condensate + levels.Sum(level => Individuals(level) * (1 - level.Deficit));
+
+    /// <summary>Equation 13 summed over n, which gives −ln(1 − θ) / B with θ = B/D.</summary>
+    public double Richness => levels.Sum(level =>
+    {
+        var odds = Births(level) / denominator.At(level, g);
+        // ln(1 + odds) / odds, in the form whose rounding errors cancel.
+        var sum = 1 + odds;
+        return Individuals(level) * (sum == 1 ? 1 : Math.Log(sum) / (sum - 1));
+    });
+
+    /// <summary>The species of exactly this abundance: equation 13 over all fitness. A condensed species is not among them.</summary>
+    public double SpeciesOf(double abundance) => levels.Sum(level =>
+    {
+        var deaths = Births(level) + denominator.At(level, g);
+        return level.Weight * Math.Pow(Births(level) / deaths, abundance - 1) / (deaths * abundance);
+    });
+
+    /// <summary>The individuals in each of some even bins of fitness: equation 15, with the condensate in the last.</summary>
+    public double[] IndividualsByFitness(int bins)
+    {
+        var shares = new double[bins];
+        shares[^1] = Condensate;
+        foreach (var level in Level.Over(rules, edge, Enumerable.Range(1, bins).Select(bin => (double)bin / bins)))
+            shares[Math.Max(0, bins - 1 - (int)(level.Deficit * bins))] += Individuals(level);
+        return shares;
+    }
+
+    private double Individuals(Level level) => level.Weight / denominator.At(level, g);
+
+    private double Births(Level level) => rules.SelectionRate + (denominator.A * level.Decay);
+}
