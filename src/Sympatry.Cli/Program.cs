@@ -7,6 +7,8 @@ return await CommandRunner.RunAsync(
     [
         CheckCommand.Create(),
         ExamplesCommand.Create(),
+        ModelsCommand.Create(),
+        CensusCommand.Create(),
         TheoryCommand.Create(),
         ReportCommand.Create(),
         VerifyCommand.Create(),

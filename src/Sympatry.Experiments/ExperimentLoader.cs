@@ -36,8 +36,12 @@ internal static class ExperimentLoader
     public static string Decode(byte[] toml, string source)
     {
         BoundedFile.RequireWithin(toml.Length, Limits.ExperimentBytes, source, Kind);
-        using var text = TextDecoder.Open(toml, source);
-        return text.ReadToEnd();
+        var decoded = DecodedText.Of(toml, source);
+        using var reader = decoded.Open();
+        var text = reader.ReadToEnd();
+        return decoded.AssumesCodePage && TomlText.GarbledLine(text) is { } line
+            ? throw new Place(source, line).Error("this line is in a code page that cannot be told from its bytes. Save the file as UTF-8.")
+            : text;
     }
 
     private static Draft ParseBundled(string name, IReadOnlyList<Model> catalog)
@@ -59,7 +63,7 @@ internal static class ExperimentLoader
     private static Draft ParseFile(string path) => Parse(Decode(BoundedFile.Read(path, Limits.ExperimentBytes, Kind), path), path);
 
     private static Draft Parse(string toml, string source) =>
-        new(TomlSettings.Parse(toml.TrimStart('\uFEFF').ReplaceLineEndings("\n"), new Place(source)), new Place(source));
+        new(TomlSettings.Parse(toml.TrimStart('\uFEFF').Replace("\r\n", "\n").Replace('\r', '\n'), new Place(source)), new Place(source));
 
     private static InputFinder Beside(string path) => InputSetting.OnDisk(Path.GetDirectoryName(path) ?? "");
 

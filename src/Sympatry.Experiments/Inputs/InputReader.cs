@@ -1,13 +1,24 @@
+using Sympatry.Experiments.Censuses;
+using Sympatry.Experiments.Matrices;
+using Sympatry.Experiments.Tables;
 using Sympatry.Models.Parameters;
 
 namespace Sympatry.Experiments.Inputs;
 
-/// <summary>Reads a file of either kind that a model can start from.</summary>
+/// <summary>Reads a file of either kind that a model can start from. Its content decides the format, and its name does not.</summary>
 internal static class InputReader
 {
-    public static IReadOnlyList<string> OptionsOf(InputKind kind) => kind == InputKind.Census ? ["species", "abundance"] : [];
+    /// <summary>What the user may say of a file's layout.</summary>
+    public static IReadOnlyList<string> OptionsOf(InputKind kind) => kind == InputKind.Census ? CensusLayout.Options : MatrixLayout.Options;
+
+    public static InputFile Load(string path) => new(path, BoundedFile.Read(path, Limits.InputBytes, "an input file"));
 
     /// <returns>The numbers, and the layout that was assumed, in words.</returns>
-    public static (InputData Data, string Reading) Read(InputKind kind, InputFile file, IReadOnlyDictionary<string, string> options) =>
-        throw new BadInputException($"{file.Name}: this version cannot read a {kind} file ({options.Count} options given).");
+    public static (InputData Data, string Reading) Read(InputKind kind, InputFile file, IReadOnlyDictionary<string, string> options)
+    {
+        BoundedFile.RequireWithin(file.Content.Length, Limits.InputBytes, file.Name, "an input file");
+        if (kind == InputKind.Census)
+            return CensusReader.Read(file, options);
+        return file.Content.AsSpan().StartsWith(NpyHeader.Magic) ? NpyMatrix.Read(file) : TextMatrix.Read(new Table(file), options);
+    }
 }

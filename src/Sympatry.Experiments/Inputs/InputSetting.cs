@@ -25,7 +25,6 @@ internal sealed record InputSetting(string Parameter, string FileName, IReadOnly
         try
         {
             var found = find(path.Trim(), place);
-            BoundedFile.RequireWithin(found.Content.Length, Limits.InputBytes, found.Name, "an input file");
             var (data, reading) = InputReader.Read(parameter.Kind, found, options);
             var name = SafeName(found.Name);
             return (new InputSetting(parameter.Name, name, options), found with { Name = name }, data, $"{found.Name}: {reading}");
@@ -55,7 +54,7 @@ internal sealed record InputSetting(string Parameter, string FileName, IReadOnly
 
         // An experiment written on Windows runs elsewhere too.
         var found = File.Exists(Path.Combine(from, path)) ? Path.Combine(from, path) : Path.Combine(from, path.Replace('\\', '/'));
-        return new InputFile(found, BoundedFile.Read(found, Limits.InputBytes, "an input file"));
+        return InputReader.Load(found);
     };
 
     private static string FileNameOf(string path) => path[(path.AsSpan().LastIndexOfAny('/', '\\') + 1)..];

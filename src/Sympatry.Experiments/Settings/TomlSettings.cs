@@ -17,7 +17,7 @@ internal sealed class TomlSettings(Place source)
 
     private TableLiteral ReadDocument(string toml)
     {
-        var document = ParseSyntax(toml);
+        var document = ParseMending(toml);
         var root = new TableLiteral([]);
         foreach (var pair in document.KeyValues)
             Add(root, pair, depth: 0);
@@ -33,24 +33,33 @@ internal sealed class TomlSettings(Place source)
         return root;
     }
 
+    private DocumentSyntax ParseMending(string toml)
+    {
+        var document = ParseSyntax(toml);
+        if (document.HasErrors && !source.IsFlag)
+            document = ParseSyntax(toml = TomlText.Mend(toml));
+        if (!document.HasErrors)
+            return document;
+
+        // The end of the file has line -1, which as an unsigned number sorts last.
+        var fault = document.Diagnostics.MinBy(message => (uint)message.Span.Start.Line)!;
+        var lines = toml.TrimEnd().Split('\n');
+        var line = (int)Math.Min((uint)fault.Span.Start.Line, lines.Length - 1);
+        var advice = TomlText.Advice(lines[line]) ?? Wording.Shorten(fault.Message, 200);
+        throw AtLine(line + 1).Error($"cannot read {(source.IsFlag ? "the value" : Wording.Quote(lines[line].Trim()))} as TOML. {advice}");
+    }
+
     private DocumentSyntax ParseSyntax(string toml)
     {
-        DocumentSyntax document;
         try
         {
-            // Repeated keys are found here instead, where letter case is ignored.
-            document = SyntaxParser.Parse(toml, new TomlSerializerOptions { MaxDepth = 2 * Limits.Nesting }, validate: false);
+            // Repeated keys are found in this class instead, where letter case is ignored.
+            return SyntaxParser.Parse(toml, new TomlSerializerOptions { MaxDepth = 2 * Limits.Nesting }, validate: false);
         }
         catch (TomlException error)
         {
             throw TooDeep(AtLine(error.Line ?? 1));
         }
-        if (!document.HasErrors)
-            return document;
-        var fault = document.Diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error).MinBy(message => (uint)message.Span.Start.Line)!;
-        var lines = toml.TrimEnd().Split('\n');
-        var line = (int)Math.Min((uint)fault.Span.Start.Line, lines.Length - 1);
-        throw AtLine(line + 1).Error($"cannot read {Wording.Quote(lines[line].Trim())} as TOML. {Wording.Shorten(fault.Message, 200)}");
     }
 
     private void Add(TableLiteral table, KeyValueSyntax pair, int depth)

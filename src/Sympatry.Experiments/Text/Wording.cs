@@ -7,6 +7,8 @@ internal static class Wording
 {
     public static string Quote(ReadOnlySpan<char> text) => $"'{Shorten(text)}'";
 
+    public static string Cell(string cell) => cell == "" ? "empty" : Quote(cell);
+
     /// <summary>Cuts long text, and keeps its control characters from reaching a terminal.</summary>
     public static string Shorten(ReadOnlySpan<char> text, int longest = 60)
     {
@@ -23,6 +25,8 @@ internal static class Wording
     };
 
     public static string Count(double count) => count.ToString(count < 1e15 ? "N0" : "0.#e0", CultureInfo.InvariantCulture);
+
+    public static string Count(long count, string noun) => $"{Count(count)} {noun}{(count == 1 ? "" : "s")}";
 
     public static string Bytes(double bytes)
     {

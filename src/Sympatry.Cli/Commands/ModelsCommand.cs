@@ -1,0 +1,69 @@
+using System.CommandLine;
+using Sympatry.Cli.Options;
+using Sympatry.Cli.Output;
+using Sympatry.Experiments;
+using Sympatry.Experiments.Text;
+using Sympatry.Models;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Cli.Commands;
+
+internal static class ModelsCommand
+{
+    public static Command Create()
+    {
+        var name = new Argument<string?>("MODEL") { Description = "The model to describe", Arity = ArgumentArity.ZeroOrOne };
+        name.CompletionSources.Add(_ => ModelCatalog.All.Select(model => model.Name));
+        var markdown = new Option<bool>("--markdown") { Description = "Print only the table, as Markdown" };
+        var command = new Command("models", "List the models, or print one's parameters.") { name, markdown };
+        command.SetAction(parsed => Console.Out.Write((parsed.GetValue(name), parsed.GetValue(markdown)) switch
+        {
+            (null, false) => PlainTable.Format(Summaries("")),
+            (null, true) => Markdown([["Model", "Summary"], .. Summaries("`")]),
+            (var wanted, false) => Describe(Find(wanted)),
+            (var wanted, true) => Markdown(Parameters(Find(wanted), "`")),
+        }));
+        return command.WithExamples("sympatry models", "sympatry models birth-death");
+    }
+
+    private static Model Find(string name) =>
+        ModelCatalog.All.FirstOrDefault(model => model.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new BadInputException(
+            $"There is no model {Wording.Quote(name)}. {Suggestions.For(name, [.. ModelCatalog.All.Select(model => model.Name)])}");
+
+    private static string[][] Summaries(string code) => [.. ModelCatalog.All.Select(model => new[] { code + model.Name + code, model.Summary })];
+
+    private static string[][] Parameters(Model model, string code) =>
+    [
+        ["Parameter", "Symbol", "Default", "Allowed", "Meaning"],
+        .. model.Parameters.Select(parameter =>
+            new[] { code + parameter.Name + code, parameter.Symbol, parameter.Default.ToString(), parameter.Allowed, parameter.Meaning }),
+    ];
+
+    // A table of five columns is too wide for a terminal, so each parameter takes two lines.
+    private static string Describe(Model model)
+    {
+        var scenario = model.Configure(ParameterValues.Defaults(model));
+        var parameters = model.Parameters.SelectMany(parameter => new string[][]
+        {
+            [$"  {parameter.Name}", parameter.Symbol, parameter.Meaning],
+            ["", "", $"Default {parameter.Default}; {parameter.Allowed}{(parameter.Sweepable ? "" : "; cannot be swept")}"],
+        });
+        string[][] outputs =
+        [
+            ["Default steps:", $"{model.DefaultSteps}"],
+            ["Observables:", string.Join(", ", scenario.Observables)],
+            ["End-of-run measures:", string.Join(", ", scenario.Measures)],
+            ["Theory:", string.Join(", ", model.TheoryColumns.Select(column => column.Name))],
+            ["Transition:", $"{model.OrderParameter} against {model.ControlParameter}"],
+        ];
+        return $"{model.Name}: {model.Summary}\n{model.Citation}\n\nParameters:\n{PlainTable.Format([.. parameters])}\n"
+            + PlainTable.Format([.. outputs.Where(row => row[1] != "")]);
+    }
+
+    private static string Markdown(string[][] rows)
+    {
+        var lines = rows.Select(row => $"| {string.Join(" | ", row.Select(cell => cell.Replace("|", "\\|", StringComparison.Ordinal)))} |\n").ToList();
+        lines.Insert(1, string.Concat(Enumerable.Repeat("|---", rows[0].Length)) + "|\n");
+        return string.Concat(lines);
+    }
+}

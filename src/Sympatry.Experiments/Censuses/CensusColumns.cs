@@ -1,0 +1,122 @@
+using Sympatry.Experiments.Tables;
+using Sympatry.Experiments.Text;
+
+namespace Sympatry.Experiments.Censuses;
+
+/// <summary>A census's header, found below any title, and what the first rows show of each column.</summary>
+internal sealed class CensusColumns
+{
+    private readonly Table table;
+    private readonly List<Row> sample;
+
+    /// <param name="named">The columns that the user named, which mark the header surely.</param>
+    public CensusColumns(Table table, IReadOnlyList<string> named)
+    {
+        this.table = table;
+        List<Row> head = [.. table.Head];
+        var top = FindHeader(head, named);
+        Header = top < 0 ? null : head[top];
+        var first = top < 0 ? Math.Max(0, head.FindIndex(row => IsData(row, UsualWidth(head)))) : top + 1;
+        sample = [.. head.Skip(first).SkipWhile((row, index) => index == 0 && IsUnits(row)).Where(row => !Labels.IsTotal(row[0]))];
+        if (sample.Count == 0)
+            throw table.Error("there is a header, but there are no rows below it.");
+        FirstLine = sample[0].Line;
+        Names = Header is null ? [.. Enumerable.Repeat("", UsualWidth(sample))] : Header.Cells[..Header.Width];
+
+        // R's write.table has no cell above the row names. With commas, one cell too many is more often a decimal comma.
+        if (Header is not null && table.Separator != ',' && Names[0] != "" && sample.TrueForAll(row => row.Width == Header.Cells.Length + 1))
+            Names = ["", .. Names];
+    }
+
+    public Row? Header { get; }
+
+    /// <summary>Empty strings if there is no header.</summary>
+    public string[] Names { get; }
+
+    public int FirstLine { get; }
+
+    public IEnumerable<int> All => Enumerable.Range(0, Names.Length);
+
+    public string Describe(int column) => Names[column] == "" ? $"column {column + 1}" : Wording.Quote(Names[column]);
+
+    public string Describe(IEnumerable<int> columns) => Wording.Join([.. columns.Select(Describe)]);
+
+    /// <summary>The column that the user named, by its header or by its number from 1.</summary>
+    public int Named(string name)
+    {
+        var exact = Array.FindIndex(Names, header => header.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
+        if (exact >= 0)
+            return exact;
+        if (Labels.Key(name) != "" && Matching([Labels.Key(name)]) is [var close])
+            return close;
+        return int.TryParse(name, out var number) && number >= 1 && number <= Names.Length
+            ? number - 1
+            : throw table.Error($"there is no column {Wording.Quote(name)}. The columns are {Describe(All)}.");
+    }
+
+    /// <summary>The columns with any of these keys, in the order of the keys.</summary>
+    public List<int> Matching(string[] keys) =>
+        [.. All.Where(column => keys.Contains(Labels.Key(Names[column]))).OrderBy(column => Array.IndexOf(keys, Labels.Key(Names[column])))];
+
+    public bool IsEmpty(int column) => sample.TrueForAll(row => row[column] == "");
+
+    /// <summary>By the majority, so that one bad cell is reported and does not hide its column.</summary>
+    public bool IsText(int column) => Values(column).Count(CellNumbers.IsNumber) * 2 < Values(column).Count();
+
+    public bool IsWhole(int column) => Values(column).Count(CellNumbers.IsWhole) * 2 > Values(column).Count();
+
+    public bool Repeats(int column) => sample.DistinctBy(row => row[column]).Count() < sample.Count;
+
+    /// <summary>Whether the column numbers the rows. Counts seldom rise through five rows.</summary>
+    public bool IsSerial(int column)
+    {
+        if (Names[column] == "X" && Labels.CountFrom(1, Values(column)))
+            return true;
+        double[] numbers = [.. sample.Select(row => NumberText.TryParse(row[column], out var number) ? number : double.NaN)];
+        return numbers.Length >= 5 && numbers.Zip(numbers.Skip(1)).All(pair => pair.First < pair.Second);
+    }
+
+    private IEnumerable<string> Values(int column) => sample.Select(row => row[column]).Where(cell => !CellNumbers.IsMissing(cell));
+
+    private static int FindHeader(List<Row> head, IReadOnlyList<string> named)
+    {
+        string[] namedKeys = [.. named.Where(name => !int.TryParse(name, out _)).Select(Labels.Key)];
+        string[] abundance = [.. CensusHeaders.Abundance, .. CensusHeaders.VagueAbundance];
+        var width = UsualWidth(head);
+
+        // The header is no lower than the first row of numbers, which may itself be a header of numbered species.
+        var data = head.FindIndex(row => IsData(row, width));
+        var above = data < 0 ? head : head[..(data + 1)];
+        Predicate<Row>[] signs =
+        [
+            row => namedKeys.Length > 0 && namedKeys.All(key => Has(row, [key])),
+            row => Has(row, CensusHeaders.Species) && Has(row, abundance),
+            row => row.Width >= width - 1 && row.Width >= Math.Min(width, 2) && Has(row, CensusHeaders.Species) && !IsData(row, width),
+        ];
+        foreach (var sign in signs)
+        {
+            if ((sign == signs[^1] ? above : head).FindIndex(sign) is >= 0 and var found)
+                return found;
+        }
+        if (data < 0)
+            return head.FindIndex(row => row.Width >= width);
+        var words = head[..data].FindLastIndex(row => row.Width >= Math.Max(width - 1, Math.Min(width, 2)) && !IsUnits(row));
+        var numbered = width > 1 && CensusHeaders.IsSite(head[data][0]) && head[data][0] is var corner && (corner == "" || char.IsLetter(corner[0]));
+        return words < 0 && numbered ? data : words;
+    }
+
+    private static bool Has(Row row, string[] keys) => row.Filled.Any(cell => keys.Contains(Labels.Key(cell)));
+
+    // A missing value marks a row of data too, so that a bad first row is not taken for a header.
+    private static bool IsData(Row row, int width) =>
+        (row.Width >= width || (row.Cells.Length >= width && row.Filled.Count(CellNumbers.IsNumber) > (IsNote(row) ? 1 : 0)))
+        && (row.Filled.Any(CellNumbers.IsNumber) || (width == 2 && CellNumbers.IsMissing(row[1])));
+
+    private static bool IsNote(Row row) => row.Width == 2 && !CellNumbers.IsNumber(row[0]) && row[0].EndsWith(':');
+
+    private static bool IsUnits(Row row) => row.Filled.All(cell => cell is ['(', .., ')'] or ['[', .., ']']);
+
+    /// <summary>Taken from the later rows, which are past any title.</summary>
+    private static int UsualWidth(List<Row> rows) =>
+        rows.Skip(rows.Count / 2).CountBy(row => row.Width).MaxBy(width => (width.Value, width.Key)).Key;
+}

@@ -1,0 +1,36 @@
+using System.Text;
+
+namespace Sympatry.Experiments.Censuses;
+
+/// <summary>Gives one spelling to names that look the same, so that invisible differences do not split a species.</summary>
+internal static class SpeciesName
+{
+    // The program carries no Unicode library, so these are the Latin letters that macOS stores as a letter and an accent.
+    private static readonly (char Accent, string Plain, string Accented)[] Accents =
+    [
+        ('\u0300', "aeiouAEIOU", "àèìòùÀÈÌÒÙ"),
+        ('\u0301', "aeiouyAEIOUY", "áéíóúýÁÉÍÓÚÝ"),
+        ('\u0302', "aeiouAEIOU", "âêîôûÂÊÎÔÛ"),
+        ('\u0303', "anoANO", "ãñõÃÑÕ"),
+        ('\u0308', "aeiouyAEIOU", "äëïöüÿÄËÏÖÜ"),
+        ('\u030A', "aA", "åÅ"),
+        ('\u030C', "cenrszCENRSZ", "čěňřšžČĚŇŘŠŽ"),
+        ('\u0327', "cC", "çÇ"),
+    ];
+
+    public static string Of(string cell)
+    {
+        if (!cell.AsSpan().ContainsAnyExceptInRange(' ', '~') && !cell.Contains("  ", StringComparison.Ordinal))
+            return cell;
+        var name = new StringBuilder();
+        foreach (var letter in string.Join(' ', cell.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)))
+        {
+            var (_, plain, accented) = Array.Find(Accents, entry => entry.Accent == letter);
+            if (plain is not null && name.Length > 0 && plain.IndexOf(name[^1]) is >= 0 and var index)
+                name[^1] = accented[index];
+            else
+                name.Append(letter);
+        }
+        return name.ToString();
+    }
+}

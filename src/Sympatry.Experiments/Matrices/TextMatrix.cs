@@ -1,0 +1,43 @@
+using Sympatry.Experiments.Tables;
+using Sympatry.Experiments.Text;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments.Matrices;
+
+/// <summary>Reads a matrix saved as text. A line of the file is a row of the lattice.</summary>
+internal static class TextMatrix
+{
+    public static (FieldInput Field, string Reading) Read(Table table, IReadOnlyDictionary<string, string> options)
+    {
+        var layout = MatrixLayout.Of(table, options);
+        var rows = table.Rows().Where(row => row.Line >= layout.FirstLine && !Labels.IsTotal(row[0]));
+        var (skip, width) = (layout.RowLabels ? 1 : 0, layout.Width);
+
+        // The size is known, and every row seen to be whole, before any room is taken.
+        var height = 0;
+        foreach (var row in rows)
+        {
+            if (row.Width > skip + width || row.Cells.Length < skip + width)
+                throw table.Error(row, $"this row has {Wording.Count(row.Width, "cell")}, but the others have {skip + width}.");
+            height++;
+        }
+        var densities = Densities.Allocate((long)height * width, table.Name);
+        var index = 0;
+        foreach (var row in rows)
+        {
+            for (var column = skip; column < skip + width; column++)
+            {
+                if (!Densities.Allows(densities[index++] = table.Numbers.Read(row, column)))
+                    throw table.Error(row, $"column {column + 1} is {Wording.Cell(row[column])}, {Densities.Rule}");
+            }
+        }
+        var labels = (layout.Header, layout.RowLabels) switch
+        {
+            (true, true) => "a header and row labels",
+            (true, false) => "a header and no row labels",
+            (false, true) => "row labels and no header",
+            _ => "no header or row labels",
+        };
+        return (new FieldInput(1, height, width, densities), $"{Densities.Size(height, width)}, with {labels}");
+    }
+}

@@ -1,0 +1,112 @@
+using System.Buffers;
+using Sympatry.Experiments.Text;
+
+namespace Sympatry.Experiments.Tables;
+
+/// <summary>
+/// Reads a table's numbers with either decimal mark and any grouping of thousands.
+/// A cell such as 1,200 could be two numbers, so it takes the meaning that the rest of the file shows, or is refused.
+/// </summary>
+internal sealed class CellNumbers(Table table)
+{
+    private const char NoMark = '\0';
+    private const char Doubtful = '?';
+
+    private static readonly SearchValues<char> Marks = SearchValues.Create(".,' ’\u00A0\u202F");
+
+    private (char Mark, bool HasPlainWholeNumbers)? habit;
+
+    /// <summary>NaN and infinity count, since they stand where a number should.</summary>
+    public static bool IsNumber(string cell) => TryRead(cell, '.', out _, out _);
+
+    public static bool IsWhole(string cell) => TryRead(cell, '.', out var number, out var mark) && (mark == Doubtful || double.IsInteger(number));
+
+    /// <summary>Whether the cell is one of the ways to write that a value is missing.</summary>
+    public static bool IsMissing(string cell) =>
+        cell.ToUpperInvariant() is "" or "NA" or "N/A" or "NULL" or "NONE" or "-" or "?" or "#N/A" or ['#', .., '!' or '?'];
+
+    /// <summary>NaN if the cell holds no number.</summary>
+    /// <param name="isCount">Counts are often in the thousands and seldom have three decimals, so they get no benefit of the doubt.</param>
+    public double Read(Row row, int column, bool isCount = false)
+    {
+        var cell = row[column];
+        if (!TryRead(cell, '.', out var number, out var mark))
+            return double.NaN;
+        if (mark != Doubtful)
+            return number + 0.0;
+
+        habit ??= FindHabit();
+        var own = cell.Contains(',') ? ',' : '.';
+        mark = habit.Value switch
+        {
+            _ when table.Separator is ',' or ' ' && own == '.' && habit.Value.Mark != ',' => '.',
+            (NoMark, _) when table.Separator == ',' => '.',
+            (NoMark, HasPlainWholeNumbers: false) when !isCount => own,
+            (NoMark or Doubtful, _) => throw table.Error(
+                row, $"{Wording.Quote(cell)} in column {column + 1} is ambiguous: '{own}' may be a decimal mark or may separate thousands. "
+                + "Save the numbers without thousands separators, and with more or fewer than three decimals."),
+            var (shown, _) => shown,
+        };
+        TryRead(cell, mark, out number, out _);
+        return number;
+    }
+
+    private (char Mark, bool HasPlainWholeNumbers) FindHabit()
+    {
+        var (shown, plain) = (NoMark, false);
+        foreach (var cell in table.Rows().SelectMany(row => row.Cells))
+        {
+            if (!TryRead(cell, '.', out _, out var mark) || mark == Doubtful)
+                continue;
+            plain |= mark == NoMark;
+            if (mark != NoMark && shown != NoMark && mark != shown)
+                return (Doubtful, plain);
+            shown = mark == NoMark ? shown : mark;
+        }
+        return (shown, plain);
+    }
+
+    /// <param name="assumed">The decimal mark to take if the cell does not show it.</param>
+    /// <param name="shown">The decimal mark that the cell shows, if any.</param>
+    private static bool TryRead(string cell, char assumed, out double number, out char shown)
+    {
+        (number, shown) = (0, NoMark);
+        var last = cell.AsSpan().LastIndexOfAny('.', ',');
+        if (last >= 0)
+        {
+            var mark = cell[last];
+            var repeats = cell.IndexOf(mark) < last;
+            shown = repeats ? Other(mark) : cell.Length - last == 4 && IsGrouped(cell, mark) && !cell.Contains(' ') ? Doubtful : mark;
+        }
+        var decimalMark = shown is '.' or ',' ? shown : assumed;
+        var first = cell.AsSpan().IndexOfAny(Marks);
+        if (first < 0 || (first == last && decimalMark == '.' && cell[last] == '.'))
+            return NumberText.TryParse(cell, out number);
+
+        var point = cell.LastIndexOf(decimalMark);
+        var (whole, fraction) = point < 0 ? (cell, "") : (cell[..point], "." + cell[(point + 1)..]);
+        if (first < whole.Length)
+        {
+            if (!IsGrouped(whole, whole[first]))
+                return false;
+            whole = whole.Replace(whole[first].ToString(), "", StringComparison.Ordinal);
+        }
+        return NumberText.TryParse(whole + fraction, out number);
+    }
+
+    /// <summary>Whether the text is one to three digits, then groups of three.</summary>
+    private static bool IsGrouped(ReadOnlySpan<char> text, char separator)
+    {
+        text = text.TrimStart("+-");
+        if (text.Length % 4 == 0 || text[0] == '0')
+            return false;
+        for (var index = 0; index < text.Length; index++)
+        {
+            if ((text.Length - index) % 4 == 0 ? text[index] != separator : !char.IsAsciiDigit(text[index]))
+                return false;
+        }
+        return true;
+    }
+
+    private static char Other(char mark) => mark == '.' ? ',' : '.';
+}

@@ -1,0 +1,22 @@
+namespace Sympatry.Experiments.Tables;
+
+/// <summary>Recognises the words that label rows and columns.</summary>
+internal static class Labels
+{
+    /// <summary>"Species_Name " and "species name (latin)" both become "speciesname".</summary>
+    public static string Key(string header)
+    {
+        var unit = header.AsSpan().IndexOfAny('(', '[');
+        return string.Concat((unit > 0 ? header[..unit] : header).Where(char.IsLetterOrDigit)).ToLowerInvariant();
+    }
+
+    public static bool IsTotal(string cell) =>
+        cell.Length is >= 3 and < 20 && cell[0] is 't' or 'T' or 's' or 'S' or 'g' or 'G'
+        && Key(cell) is "total" or "totals" or "sum" or "subtotal" or "grandtotal";
+
+    /// <summary>What pandas and R call a column of row numbers once they have read and saved it again.</summary>
+    public static bool IsIndex(string header) => Key(header) is "" or "unnamed0" or "index" or "row" or "rownames" or "id";
+
+    /// <summary>Whether the cells are written 0, 1, 2, … from the given start.</summary>
+    public static bool CountFrom(int start, IEnumerable<string> cells) => cells.All(cell => cell == $"{start++}");
+}

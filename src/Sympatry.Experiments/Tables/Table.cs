@@ -1,0 +1,110 @@
+using System.Globalization;
+using CsvHelper;
+using CsvHelper.Configuration;
+using Sympatry.Experiments.Text;
+
+namespace Sympatry.Experiments.Tables;
+
+/// <summary>A text file of cells, with whatever separator it was saved with. Rows are parsed afresh on each pass, and never all held.</summary>
+internal sealed class Table
+{
+    private const int HeadRows = 200;
+    private const int HeadCells = 500_000;
+    private const int LongestCell = 1 << 20;
+    private const int LongestLineBytes = 32 << 20;
+
+    private readonly DecodedText text;
+
+    public Table(InputFile file)
+    {
+        Name = file.Name;
+        RequireShortLines(file.Content);
+        text = DecodedText.Of(file.Content, file.Name);
+        using (var reader = text.Open())
+            Separator = Separators.Detect(reader);
+        var cells = 0;
+        Head = [.. Rows().Take(HeadRows).TakeWhile((row, index) => (cells += row.Cells.Length) < HeadCells || index < 8)];
+        if (Head.Count == 0)
+            throw Error("the file is empty.");
+        Numbers = new CellNumbers(this);
+    }
+
+    public string Name { get; }
+
+    /// <summary>A space stands for any run of spaces.</summary>
+    public char Separator { get; }
+
+    /// <summary>The first rows, from which the layout is judged.</summary>
+    public IReadOnlyList<Row> Head { get; }
+
+    public CellNumbers Numbers { get; }
+
+    public BadInputException Error(string message) => new($"{Name}: {message}");
+
+    public BadInputException Error(Row row, string message) => new($"{Name}:{row.Line}: {message}");
+
+    /// <summary>Every row that holds something, with its cells trimmed.</summary>
+    public IEnumerable<Row> Rows()
+    {
+        var line = 1;
+        using var parser = new CsvParser(text.Open(), new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = Separator.ToString(),
+            IgnoreBlankLines = false,
+            TrimOptions = Separator == ' ' ? TrimOptions.None : TrimOptions.Trim,
+            MaxFieldSize = LongestCell,
+
+            // A stray quote within a line is only text. One that swallows the lines below it would lose their rows.
+            BadDataFound = bad => _ = bad.Field.AsSpan().ContainsAny('\n', '\r') ? throw UnclosedQuote(line) : 0,
+        });
+        for (; Next(parser, line) is { } cells; line = parser.RawRow + 1)
+        {
+            for (var index = 0; index < cells.Length; index++)
+                cells[index] = cells[index].Trim().Trim('\uFEFF', '\u200B', '\u001A');
+            var row = new Row(line, Separator == ' ' ? Array.FindAll(cells, cell => cell != "") : cells);
+            if (row.Width > 0 && !IsDecoration(row))
+                yield return row;
+        }
+    }
+
+    private string[]? Next(CsvParser parser, int line)
+    {
+        try
+        {
+            return parser.Read() ? parser.Record : null;
+        }
+        catch (MaxFieldSizeException)
+        {
+            throw new BadInputException($"{Name}:{line}: a cell is longer than {Wording.Bytes(LongestCell)}. Is a quote (\") left open?");
+        }
+    }
+
+    private BadInputException UnclosedQuote(int line) => new($"{Name}:{line}: a quote (\") opens here and is not closed. Close or remove it.");
+
+    // A Markdown fence, Excel's note of the separator, or a comment.
+    private bool IsDecoration(Row row) =>
+        row[0].StartsWith("```", StringComparison.Ordinal)
+        || (row.Width == 1 && (row[0] is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', ..] or ['#', ' ', ..]))
+        || (Separator == ' ' && row[0] == "#");
+
+    private void RequireShortLines(ReadOnlySpan<byte> content)
+    {
+        while (content.Length > LongestLineBytes)
+        {
+            var end = content[..LongestLineBytes].LastIndexOfAny((byte)'\n', (byte)'\r');
+            content = end >= 0 ? content[(end + 1)..] : throw Error($"a line is longer than the limit of {Wording.Bytes(LongestLineBytes)}.");
+        }
+    }
+}
+
+/// <param name="Line">The line of the file on which it starts, from 1.</param>
+internal sealed record Row(int Line, string[] Cells)
+{
+    /// <summary>The cells up to the last that is not empty.</summary>
+    public int Width { get; } = Array.FindLastIndex(Cells, cell => cell != "") + 1;
+
+    /// <summary>Empty beyond the row's end.</summary>
+    public string this[int column] => column < Cells.Length ? Cells[column] : "";
+
+    public IEnumerable<string> Filled => Cells.Where(cell => cell != "");
+}
