@@ -1,4 +1,6 @@
+using Sympatry.Experiments;
 using Sympatry.Experiments.Records;
+using Sympatry.Models.Parameters;
 using Sympatry.Models.Simulations;
 
 namespace Sympatry.Cluster.Status;
@@ -64,6 +66,14 @@ internal sealed record PartPlace(int FirstUnit, int Units, string Node);
 internal sealed record RunOptions(int? Tiles = null, double CheckpointSeconds = 30)
 {
     public const int MostTiles = 1024;
+
+    public void Validate()
+    {
+        if (Tiles is < 1 or > MostTiles)
+            throw new BadInputException($"The number of tiles is {Tiles}, but it must be a whole number from 1 to {MostTiles}.");
+        if (!(CheckpointSeconds > 0 && double.IsFinite(CheckpointSeconds)))
+            throw new BadInputException($"The checkpoint interval is {NumberValue.Format(CheckpointSeconds)}, but it must be a number of seconds above 0.");
+    }
 }
 
 internal enum RunCommand

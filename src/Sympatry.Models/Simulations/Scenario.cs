@@ -28,6 +28,9 @@ internal abstract class Scenario
     /// <summary>Advice on values that are allowed but unwise.</summary>
     public virtual IEnumerable<string> Warnings => [];
 
+    /// <summary>Where a name stands among the observables followed by the measures.</summary>
+    public int ColumnOf(string name) => Observables.Concat(Measures).TakeWhile(column => column != name).Count();
+
     /// <summary>Allocates a part, which is then either initialised or loaded.</summary>
     public abstract Part CreatePart(StreamSeed seed, Cut cut, int index);
 

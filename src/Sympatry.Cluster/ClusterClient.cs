@@ -1,0 +1,187 @@
+using System.Diagnostics;
+using System.Security.Cryptography;
+using System.Text;
+using Akka.Actor;
+using Sympatry.Cluster.Hosting;
+using Sympatry.Cluster.Protocol;
+using Sympatry.Cluster.Records;
+using Sympatry.Cluster.Status;
+using Sympatry.Cluster.Storage;
+using Sympatry.Experiments;
+using Sympatry.Models;
+
+namespace Sympatry.Cluster;
+
+/// <summary>The way into the cluster from one of its nodes. Thread-safe, and good across restarts of the node's actor system.</summary>
+internal sealed class ClusterClient(NodeRuntime node)
+{
+    private static readonly TimeSpan StatusPatience = TimeSpan.FromMilliseconds(120), AskAgainAfter = TimeSpan.FromSeconds(2);
+    private volatile Overview? lastOverview;
+
+    public IReadOnlyList<Model> Catalog => node.Settings.Catalog;
+
+    public NodeCounters Counters => node.Counters;
+
+    // An embedded node's coordinator never moves, so it is only ever slow.
+    private TimeSpan Patience => node.Settings.Network is null ? TimeSpan.FromHours(1) : TimeSpan.FromSeconds(8);
+
+    /// <summary>Answers quickly whatever state the cluster is in.</summary>
+    public async Task<ClusterStatus> StatusAsync(CancellationToken cancellation)
+    {
+        var refresh = RefreshOverviewAsync();
+        var fresh = await Task.WhenAny(refresh, Task.Delay(StatusPatience, cancellation)) == refresh && await refresh;
+        return StatusView.Compose(node, lastOverview, stale: !fresh);
+    }
+
+    public async Task<RunStatus[]> RunsAsync(CancellationToken cancellation) => (await AskAsync<Overview>(new GetOverview(AllRuns: true), cancellation)).Runs;
+
+    /// <param name="idempotencyKey">The same key with the same experiment names the same run.</param>
+    /// <param name="extendsRun">A run whose finished simulations to reuse. It may differ only in replicas and sweep values.</param>
+    public async Task<RunStatus> SubmitAsync(Experiment experiment, RunOptions options, string? idempotencyKey, string? extendsRun, CancellationToken cancellation)
+    {
+        options.Validate();
+        await RequireMemoryAsync(experiment, cancellation);
+        if (extendsRun is not null && ExperimentComparison.Of(await ExperimentAsync(extendsRun, cancellation), experiment) is { Relation: Relation.Different } other)
+            throw new BadInputException($"Run {extendsRun} is a different experiment, so it cannot be extended. {other.Difference}");
+        var bundle = ExperimentWriter.Resolve(experiment);
+        var id = NameRun(idempotencyKey ?? Guid.NewGuid().ToString(), bundle);
+        await OnDatabase(() =>
+        {
+            node.Experiments.Store(node.Table, id, experiment, bundle);
+            return id;
+        });
+        var submit = new SubmitRun(id, experiment.Name, experiment.Model.Name, experiment.Simulations, options, extendsRun);
+        return (await AskAsync<RunReply>(submit, cancellation)).Detail.Status;
+    }
+
+    public async Task<RunDetail> DescribeAsync(string id, bool preview, CancellationToken cancellation)
+    {
+        var reply = await AskAsync<RunReply>(new DescribeRun(id, preview), cancellation);
+        if (!preview || reply.Detail.Preview is not null || reply.Detail.Status.SimulationsDone == 0)
+            return reply.Detail;
+        return reply.Detail with { Preview = await OnDatabase(() => RecordsOf(id, reply).FinalPreview()) };
+    }
+
+    public async Task<RunStatus> ControlAsync(string id, RunCommand command, CancellationToken cancellation) =>
+        (await AskAsync<RunReply>(new ControlRun(id, command, null), cancellation)).Detail.Status;
+
+    public async Task<RunStatus> ResumeAsync(string id, RunOptions options, CancellationToken cancellation) =>
+        (await AskAsync<RunReply>(new ControlRun(id, RunCommand.Resume, options), cancellation)).Detail.Status;
+
+    /// <summary>Waits until none of the run's jobs is left, so that after a pause every checkpoint is stored.</summary>
+    public async Task<RunStatus> WhenIdleAsync(string id, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            if (await AskAsync<RunReply>(new DescribeRun(id, Preview: false), cancellation) is { Busy: false } reply)
+                return reply.Detail.Status;
+            await Task.Delay(20, cancellation);
+        }
+    }
+
+    public async Task<Experiment> ExperimentAsync(string id, CancellationToken cancellation) => (await OpenAsync(id, cancellation)).Experiment;
+
+    public async Task<StoredRun> OpenAsync(string id, CancellationToken cancellation)
+    {
+        var reply = await AskAsync<RunReply>(new DescribeRun(id, Preview: false), cancellation);
+        return await OnDatabase(() => new StoredRun(node.Experiments.Load(node.Table, id), RecordsOf(id, reply), reply.Detail.History));
+    }
+
+    /// <summary>Null when the node can take requests.</summary>
+    public async Task<string?> WhyNotReadyAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            await OnDatabase(() => node.Database.Use(session => session.Query("SELECT version FROM sympatry_format", _ => 0))).WaitAsync(AskAgainAfter, cancellation);
+            return !node.Accepting ? "The node takes no work: it is starting or handing over."
+                : await RefreshOverviewAsync() ? null
+                : "The node has not joined a cluster, or the coordinator does not answer.";
+        }
+        catch (Exception error) when (error is ClusterUnavailableException or TimeoutException)
+        {
+            return "The database is unavailable.";
+        }
+    }
+
+    private static string NameRun(string key, ExperimentBundle bundle)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        hash.AppendData(Encoding.UTF8.GetBytes($"{key}\n{bundle.Toml}"));
+        foreach (var file in bundle.Files)
+            hash.AppendData(file.Content);
+        return Convert.ToHexStringLower(hash.GetHashAndReset().AsSpan(0, 6));
+    }
+
+    private RunRecords RecordsOf(string id, RunReply reply) => new(
+        node.Table, reply.RecordsId, node.Experiments.Load(node.Table, id), simulation => node.Coordinator.Tell(new RedoSimulation(id, simulation)));
+
+    private async Task<T> OnDatabase<T>(Func<T> access)
+    {
+        try
+        {
+            return await Task.Run(access);
+        }
+        catch (StorageException error) when (node.Settings.Network is not null)
+        {
+            node.OnStorageFailure(error);
+            throw new ClusterUnavailableException("The database is unavailable.");
+        }
+    }
+
+    private async Task RequireMemoryAsync(Experiment experiment, CancellationToken cancellation)
+    {
+        var estimate = ResourceEstimate.Of(experiment);
+        var status = StatusView.Compose(node, await AskAsync<Overview>(new GetOverview(AllRuns: false), cancellation), stale: false);
+        // A member that has not reported yet is taken to be like this one.
+        long[] limits = [.. status.Nodes.Where(each => each.Status != "removed").Select(each => each.Threads > 0 ? each.MemoryLimitBytes : node.Settings.MemoryBytes)];
+        if (limits.Length == 0)
+            throw new ClusterUnavailableException("The node is not in a cluster just now.");
+        if (estimate.LargestUnitMemoryBytes > limits.Max())
+            estimate.RequireMemory(limits.Max(), "the largest node");
+        estimate.RequireMemory(limits.Sum(), limits.Length == 1 ? "this machine" : "the cluster");
+    }
+
+    private async Task<bool> RefreshOverviewAsync()
+    {
+        if (await AskOnceAsync(new GetOverview(AllRuns: false), AskAgainAfter, CancellationToken.None) is not Overview overview)
+            return false;
+        lastOverview = overview;
+        return true;
+    }
+
+    private async Task<T> AskAsync<T>(IRequest request, CancellationToken cancellation)
+    {
+        for (var waited = Stopwatch.StartNew(); waited.Elapsed < Patience;)
+        {
+            if (node.Failure.IsCompleted)
+                throw node.Settings.Network is null ? await node.Failure : new ClusterUnavailableException("The node is stopping.");
+            if (node.System is null)
+            {
+                await Task.Delay(10, cancellation);
+                continue;
+            }
+            var asking = AskOnceAsync(request, AskAgainAfter, cancellation);
+            switch (await Task.WhenAny(asking, node.Failure) == asking ? await asking : null)
+            {
+                case T reply:
+                    return reply;
+                case Refused refusal:
+                    throw refusal.NotFound ? new RunNotFoundException(refusal.Reason) : new RunStateException(refusal.Reason);
+            }
+        }
+        throw new ClusterUnavailableException("The coordinator does not answer. The cluster may be recovering from the loss of a node.");
+    }
+
+    private async Task<object?> AskOnceAsync(IRequest request, TimeSpan patience, CancellationToken cancellation)
+    {
+        try
+        {
+            return node.System is null ? null : await node.Coordinator.Ask<object>(request, patience, cancellation);
+        }
+        catch (Exception error) when (error is AskTimeoutException or ArgumentException)
+        {
+            // Ask throws the second when the actor system has just gone.
+            return null;
+        }
+    }
+}

@@ -1,0 +1,44 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Sympatry.Cluster.Records;
+using Sympatry.Cluster.Status;
+
+namespace Sympatry.Cluster.Coordination;
+
+/// <summary>An entry of the coordinator's journal. It is stored as sealed JSON, so these names are a format.</summary>
+[JsonPolymorphic(TypeDiscriminatorPropertyName = "event")]
+[JsonDerivedType(typeof(Submitted), "submitted")]
+[JsonDerivedType(typeof(StateChanged), "state_changed")]
+[JsonDerivedType(typeof(Restarted), "restarted")]
+[JsonDerivedType(typeof(NodeEnlisted), "node_enlisted")]
+[JsonDerivedType(typeof(Deleted), "deleted")]
+[JsonDerivedType(typeof(Purged), "purged")]
+internal abstract record RunEvent(string Id)
+{
+    public DateTimeOffset At { get; init; } = DateTimeOffset.UtcNow;
+
+    /// <summary>Null if it is damaged.</summary>
+    public static RunEvent? Parse(byte[] stored) =>
+        Seal.IsIntact(stored) ? JsonSerializer.Deserialize(stored.AsSpan(Seal.Bytes), JournalJson.Default.RunEvent) : null;
+
+    public byte[] ToBytes() => Seal.Wrap(JsonSerializer.SerializeToUtf8Bytes(this, JournalJson.Default.RunEvent));
+}
+
+/// <param name="RecordsId">Where its records go: under its own id, or those of the run that it extends.</param>
+internal sealed record Submitted(string Id, string RecordsId, string Name, string Model, int Simulations, RunOptions Options) : RunEvent(Id);
+
+internal sealed record StateChanged(string Id, RunState State, double Progress, int Done, string? Error, RunOptions Options) : RunEvent(Id);
+
+/// <param name="Cause">Null when the user resumed it, which is no recovery.</param>
+internal sealed record Restarted(string Id, double Progress, string? Cause) : RunEvent(Id);
+
+internal sealed record NodeEnlisted(string Id, string Address) : RunEvent(Id);
+
+internal sealed record Deleted(string Id) : RunEvent(Id);
+
+/// <summary>A deleted run's records are gone too.</summary>
+internal sealed record Purged(string Id) : RunEvent(Id);
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, UseStringEnumConverter = true)]
+[JsonSerializable(typeof(RunEvent))]
+internal sealed partial class JournalJson : JsonSerializerContext;

@@ -1,0 +1,83 @@
+using System.Text.Json;
+using Akka.Actor;
+using Akka.Actor.Setup;
+using Akka.Cluster.Sharding;
+using Akka.Cluster.Tools.Singleton;
+using Akka.Configuration;
+using Akka.DistributedData;
+using Akka.Pattern;
+using Akka.Persistence.Sql;
+using Akka.Remote.Transport.DotNetty;
+using Sympatry.Cluster.Coordination;
+using Sympatry.Cluster.Membership;
+using Sympatry.Cluster.Parts;
+
+namespace Sympatry.Cluster.Hosting;
+
+/// <summary>Builds a node's actor system. The embedded node and a cluster's node differ only in their transport.</summary>
+internal static class ActorSystems
+{
+    public static ActorSystem Create(NodeRuntime node)
+    {
+        var setup = ActorSystemSetup.Create(BootstrapSetup.Create().WithConfig(Configure(node.Settings)), node);
+        if (node.Settings.Network?.Certificate is { } own)
+        {
+            setup = setup.And(new DotNettySslSetup(own, suppressValidation: false, requireMutualAuthentication: true, (presented, _, peer, _, _) =>
+            {
+                var pinned = presented is not null && presented.RawDataMemory.Span.SequenceEqual(own.RawDataMemory.Span);
+                if (!pinned)
+                    node.Log.Warn("certificate-refused", $"Refused a connection with {peer}, which does not have the cluster's certificate.");
+                return pinned;
+            }));
+        }
+        return ActorSystem.Create("sympatry", setup);
+    }
+
+    public static void StartActors(ActorSystem system, NodeRuntime node)
+    {
+        var coordinator = BackoffSupervisor.Props(
+            Backoff.OnStop(Props.Create<CoordinatorActor>(), "book", TimeSpan.FromSeconds(0.5), TimeSpan.FromSeconds(3), 0.2, maxNrOfRetries: -1));
+        system.ActorOf(ClusterSingletonManager.Props(coordinator, PoisonPill.Instance, ClusterSingletonManagerSettings.Create(system)), "coordinator");
+        node.Coordinator = system.ActorOf(ClusterSingletonProxy.Props("/user/coordinator", ClusterSingletonProxySettings.Create(system)), "to-coordinator");
+        node.Region = PartSharding.StartRegion(system);
+        node.Agent = system.ActorOf(Props.Create<NodeAgent>(), "agent");
+        node.System = system;
+    }
+
+    private static Config Configure(NodeSettings settings)
+    {
+        var text = $"""
+            akka.loglevel = {(settings.AkkaLog ? "INFO" : "OFF")}
+            akka.cluster.log-info = {(settings.AkkaLog ? "on" : "off")}
+            akka.loggers = [{(settings.AkkaLog ? Quote(typeof(AkkaLogActor).AssemblyQualifiedName!) : "")}]
+            akka.persistence.journal.sql.provider-name = {(settings.Database.IsSqlite ? "SQLite.MS" : "PostgreSQL.15")}
+            akka.persistence.journal.sql.connection-string = {Quote(settings.Database.ConnectionString)}
+
+            """;
+        if (settings.Network is { } network)
+        {
+            text += $"""
+                akka.remote.dot-netty.tcp.public-hostname = {Quote(network.Address.Host)}
+                akka.remote.dot-netty.tcp.hostname = {Quote((network.BindHost ?? network.Address.Host).Trim('[', ']'))}
+                akka.remote.dot-netty.tcp.port = {network.Address.Port}
+                akka.remote.dot-netty.tcp.enable-ssl = {(network.Certificate is null ? "off" : "on")}
+                """;
+        }
+        return ConfigurationFactory.ParseString(text)
+            .WithFallback(Resource(settings.Network is null ? "embedded.conf" : "networked.conf"))
+            .WithFallback(Resource("common.conf"))
+            .WithFallback(SqlPersistence.DefaultConfiguration)
+            .WithFallback(ClusterSharding.DefaultConfig())
+            .WithFallback(ClusterSingleton.DefaultConfig())
+            .WithFallback(DistributedData.DefaultConfig());
+    }
+
+    // A HOCON string is a JSON string.
+    private static string Quote(string text) => $"\"{JsonEncodedText.Encode(text)}\"";
+
+    private static Config Resource(string name)
+    {
+        using var reader = new StreamReader(typeof(ActorSystems).Assembly.GetManifestResourceStream(name)!);
+        return ConfigurationFactory.ParseString(reader.ReadToEnd());
+    }
+}

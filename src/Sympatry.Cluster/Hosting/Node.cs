@@ -1,0 +1,160 @@
+using System.Diagnostics;
+using System.Net.Sockets;
+using Akka.Actor;
+using Akka.Cluster;
+using Sympatry.Cluster.Membership;
+using Sympatry.Cluster.Storage;
+using Sympatry.Experiments;
+
+namespace Sympatry.Cluster.Hosting;
+
+/// <summary>A running node. If the cluster downs it, it starts a new actor system and joins again.</summary>
+internal sealed class Node : IAsyncDisposable
+{
+    private static readonly TimeSpan HandOverPatience = TimeSpan.FromMinutes(2), LeavePatience = TimeSpan.FromSeconds(15);
+
+    private readonly NodeRuntime runtime;
+    private readonly CancellationTokenSource stopping = new();
+    private readonly Task life;
+    private volatile bool leaving;
+
+    private Node(NodeSettings settings)
+    {
+        runtime = new NodeRuntime(settings);
+        Client = new ClusterClient(runtime);
+        life = Task.Factory.StartNew(Live, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    public ClusterClient Client { get; }
+
+    /// <summary>Completes with the reason if the node cannot go on: a <see cref="BadInputException"/> if its settings are at fault.</summary>
+    public Task<Exception> Failure => runtime.Failure;
+
+    /// <summary>Returns at once. The node answers requests once it has joined, and takes work after <see cref="Open"/>.</summary>
+    public static Node Start(NodeSettings settings)
+    {
+        settings.Network?.Validate();
+        return new Node(settings);
+    }
+
+    public void Open()
+    {
+        runtime.Accepting = true;
+        runtime.Agent.Tell(Pulse.Instance);
+    }
+
+    /// <summary>Has its jobs saved and given to other nodes, then leaves the cluster. Cancelling gives up on both.</summary>
+    public async Task HandOverAsync(CancellationToken cancellation)
+    {
+        runtime.Accepting = false;
+        runtime.Agent.Tell(Pulse.Instance);
+        runtime.Log.Note("handing-over", "Saving this node's work, and handing it over.");
+        await WaitUntil(() => runtime.Computing.Count == 0, HandOverPatience, cancellation);
+        await WaitUntil(() => runtime.Parts.Count == 0, 8 * runtime.Settings.Pulse, cancellation);
+        if (runtime.System is not { } system || Akka.Cluster.Cluster.Get(system) is not { SelfMember.Status: MemberStatus.Up } cluster)
+            return;
+        leaving = true;
+        cluster.Leave(cluster.SelfAddress);
+        await WaitUntil(() => cluster.IsTerminated, LeavePatience, cancellation);
+    }
+
+    /// <summary>Stops at once, without a checkpoint.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await stopping.CancelAsync();
+        await life;
+        await WaitUntil(() => runtime.Computing.Count == 0, TimeSpan.FromSeconds(1), CancellationToken.None);
+        runtime.Dispose();
+        stopping.Dispose();
+    }
+
+    private static async Task WaitUntil(Func<bool> condition, TimeSpan patience, CancellationToken cancellation)
+    {
+        for (var waited = Stopwatch.StartNew(); !condition() && waited.Elapsed < patience && !cancellation.IsCancellationRequested;)
+            await Task.Delay(10, CancellationToken.None);
+    }
+
+    private void Live()
+    {
+        try
+        {
+            if (runtime.Settings.Network is { } network)
+                LiveInCluster(network);
+            else
+                LiveAlone();
+        }
+        catch (Exception error)
+        {
+            runtime.Fail(Explain(error));
+        }
+    }
+
+    private void LiveAlone()
+    {
+        var prepared = Task.Run(() => Schema.Prepare(runtime.Database));
+        LiveOnce(system =>
+        {
+            prepared.GetAwaiter().GetResult();
+            ActorSystems.StartActors(system, runtime);
+            var cluster = Akka.Cluster.Cluster.Get(system);
+            cluster.Join(cluster.SelfAddress);
+            stopping.Token.WaitHandle.WaitOne();
+        });
+    }
+
+    private void LiveInCluster(NodeNetwork network)
+    {
+        while (!TryPrepare())
+        {
+            if (stopping.Token.WaitHandle.WaitOne(TimeSpan.FromSeconds(1)))
+                return;
+        }
+        while (true)
+        {
+            LiveOnce(system =>
+            {
+                ActorSystems.StartActors(system, runtime);
+                new Tenure(runtime, network, system, stopping.Token).Serve();
+            });
+            if (stopping.IsCancellationRequested || leaving)
+                return;
+            runtime.Log.Warn("rejoining", "The cluster has downed this node. It drops its work and joins again.");
+        }
+    }
+
+    private void LiveOnce(Action<ActorSystem> serve)
+    {
+        var system = ActorSystems.Create(runtime);
+        try
+        {
+            serve(system);
+        }
+        finally
+        {
+            runtime.System = null;
+            system.Terminate().Wait(LeavePatience);
+        }
+    }
+
+    private bool TryPrepare()
+    {
+        try
+        {
+            Schema.Prepare(runtime.Database);
+            return true;
+        }
+        catch (StorageException error) when (error is not (DatabaseRefusedException or DamagedDatabaseException) && !runtime.Settings.Database.IsSqlite)
+        {
+            runtime.OnStorageFailure(error);
+            return false;
+        }
+    }
+
+    private Exception Explain(Exception error) => error switch
+    {
+        StorageException when runtime.Settings.Network is not null => new BadInputException(error.Message),
+        not StorageException when error.GetBaseException() is SocketException socket =>
+            new BadInputException($"Cannot listen on {runtime.Settings.Network?.Address}: {socket.Message}."),
+        _ => error,
+    };
+}

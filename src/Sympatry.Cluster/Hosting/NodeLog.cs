@@ -1,0 +1,66 @@
+using System.Globalization;
+using Akka.Actor;
+using Akka.Dispatch;
+using Akka.Event;
+using Sympatry.Cluster.Coordination;
+
+namespace Sympatry.Cluster.Hosting;
+
+/// <param name="Kind">A stable word for programs to match, such as "node-lost".</param>
+/// <param name="Message">May hold a user's text, such as a run's name, so whoever prints it must escape it.</param>
+internal sealed record NodeEvent(DateTimeOffset At, bool IsWarning, string Kind, string Message);
+
+internal sealed class NodeLog(Action<NodeEvent> write)
+{
+    private static readonly TimeSpan RepeatAfter = TimeSpan.FromSeconds(30);
+    private readonly Dictionary<string, NodeEvent> lastWarnings = [];
+
+    public void Note(string kind, string message) => write(new NodeEvent(DateTimeOffset.UtcNow, false, kind, message));
+
+    /// <summary>A fault that lasts is met again at every retry, and is logged only now and then.</summary>
+    public void Warn(string kind, string message)
+    {
+        var warning = new NodeEvent(DateTimeOffset.UtcNow, true, kind, message);
+        lock (lastWarnings)
+        {
+            if (lastWarnings.GetValueOrDefault(kind) is { } last && last.Message == message && warning.At - last.At < RepeatAfter)
+                return;
+            lastWarnings[kind] = warning;
+        }
+        write(warning);
+    }
+
+    public void Describe(RunEvent happened)
+    {
+        switch (happened)
+        {
+            case Submitted run:
+                Note("run-submitted", $"Run {run.Id} '{run.Name}' was submitted: {run.Simulations} of {run.Model}.");
+                break;
+            case StateChanged { Error: { } error }:
+                Warn("run-failed", $"Run {happened.Id} failed. {error}");
+                break;
+            case StateChanged { State: var state } when state.ToString().ToLowerInvariant() is var word:
+                Note($"run-{word}", $"Run {happened.Id} is {word}.");
+                break;
+            case Restarted { Cause: { } cause } restart:
+                Note("run-recovered", string.Create(CultureInfo.InvariantCulture, $"Run {happened.Id} goes on from {100 * restart.Progress:0.#}%. {cause}"));
+                break;
+            case Deleted:
+                Note("run-deleted", $"Run {happened.Id} was deleted.");
+                break;
+        }
+    }
+}
+
+/// <summary>Passes Akka's own log to the node's, when the user asks for it.</summary>
+internal sealed class AkkaLogActor : ReceiveActor, IRequiresMessageQueue<ILoggerMessageQueueSemantics>
+{
+    public AkkaLogActor()
+    {
+        var write = NodeRuntime.Of(Context.System).Settings.Log;
+        Receive<InitializeLogger>(_ => Sender.Tell(new LoggerInitialized()));
+        Receive<LogEvent>(entry => write(new NodeEvent(
+            DateTimeOffset.UtcNow, entry.LogLevel() >= LogLevel.WarningLevel, "akka", $"{entry.LogSource}: {entry.Message} {entry.Cause?.Message}")));
+    }
+}

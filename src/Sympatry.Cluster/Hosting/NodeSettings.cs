@@ -1,0 +1,59 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using Akka.Actor;
+using Sympatry.Cluster.Storage;
+using Sympatry.Experiments;
+using Sympatry.Models;
+
+namespace Sympatry.Cluster.Hosting;
+
+internal sealed record NodeSettings(DatabaseLocation Database, int Threads, long MemoryBytes, IReadOnlyList<Model> Catalog)
+{
+    /// <summary>Null for the embedded node of <c>run</c>, which opens no socket and so can meet no other node.</summary>
+    public NodeNetwork? Network { get; init; }
+
+    /// <summary>Called from any thread.</summary>
+    public Action<NodeEvent> Log { get; init; } = _ => { };
+
+    /// <summary>Passes Akka's own log on too. It is off by default, since it warns of much that is normal.</summary>
+    public bool AkkaLog { get; init; }
+
+    /// <summary>Nodes of different versions could compute different bytes, so they never join each other.</summary>
+    public string Version { get; init; } = Product.Version;
+
+    /// <summary>How often parts and nodes report, and lost messages are made good.</summary>
+    public TimeSpan Pulse { get; init; } = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>Sends each message of the job protocol: recipient, message, sender. A test loses, delays and repeats them here.</summary>
+    public Action<IActorRef, object, IActorRef> Post { get; init; } = (recipient, message, sender) => recipient.Tell(message, sender);
+}
+
+/// <param name="Address">Where the other nodes reach this one.</param>
+/// <param name="Seeds">The nodes that may found the cluster. Empty lets any. Nodes find a running cluster through the database.</param>
+/// <param name="Certificate">The one certificate, with its key, that every node both presents and demands.</param>
+/// <param name="BindHost">The interface to listen on, if it is not the address's host, as behind a container's port mapping.</param>
+internal sealed record NodeNetwork(HostPort Address, IReadOnlyList<HostPort> Seeds, X509Certificate2? Certificate, bool Insecure, string? BindHost = null)
+{
+    public void Validate()
+    {
+        if (Certificate is null && !Insecure && !(Address.IsLoopback && (Address with { Host = BindHost ?? Address.Host }).IsLoopback))
+        {
+            throw new BadInputException(
+                $"{Address with { Host = BindHost ?? Address.Host }} can be reached from other machines, so the node needs --certificate. " +
+                "'sympatry credentials' makes one. On a network that you trust, --insecure does without.");
+        }
+    }
+}
+
+internal sealed record HostPort(string Host, int Port)
+{
+    public bool IsLoopback => Host == "localhost" || (IPAddress.TryParse(Host, out var address) && IPAddress.IsLoopback(address));
+
+    /// <param name="key">The option that it was given for, to name in an error.</param>
+    public static HostPort Parse(string text, string key) =>
+        Uri.TryCreate($"tcp://{text.Trim()}", UriKind.Absolute, out var url) && url is { Port: > 0, PathAndQuery: "/", UserInfo: "", Fragment: "" }
+            ? new HostPort(url.Host, url.Port)
+            : throw new BadInputException($"{key} is '{text}', but it must be HOST:PORT, such as 127.0.0.1:4053.");
+
+    public override string ToString() => $"{Host}:{Port}";
+}

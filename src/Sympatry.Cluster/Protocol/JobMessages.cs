@@ -1,0 +1,72 @@
+using Sympatry.Cluster.Status;
+
+namespace Sympatry.Cluster.Protocol;
+
+/// <summary>A message that may cross the network. These and the types of their fields are all that a node will deserialise.</summary>
+internal interface IWireMessage;
+
+/// <summary>
+/// A run of simulations, worked through by a gang of parts. A job of several parts has one simulation. Its id is never reused,
+/// so it is the epoch: work taken up again after a loss is a new job, which no stale message can reach.
+/// </summary>
+/// <param name="Claims">The parts are numbered through these in order, so neighbours share a node where they can.</param>
+internal sealed record JobSpec(string Id, string RunId, string RecordsId, int First, int Count, Claim[] Claims, double CheckpointSeconds)
+{
+    public int Parts => Claims.Sum(claim => claim.Parts);
+
+    public PartId[] PartIds() => [.. Claims.SelectMany(claim => Enumerable.Repeat(claim.Node, claim.Parts)).Select((node, rank) => new PartId(node, Id, rank))];
+}
+
+/// <summary>What a job takes up on one node.</summary>
+internal sealed record Claim(NodeId Node, int Threads, int Parts, double MemoryBytes);
+
+/// <summary>One life of a node: a restart at the same address has another <paramref name="Uid"/>.</summary>
+internal sealed record NodeId(string Address, long Uid)
+{
+    public override string ToString() => $"{Address}~{Uid}";
+}
+
+/// <summary>The part of rank 0 leads its job.</summary>
+internal sealed record PartId(NodeId Node, string Job, int Rank);
+
+internal interface IPartMessage : IWireMessage
+{
+    PartId To { get; }
+}
+
+/// <summary>Repeated until the part reports.</summary>
+internal sealed record StartPart(PartId To, JobSpec Job) : IPartMessage;
+
+/// <summary>The coordinator's answer to each report of a leading part.</summary>
+/// <param name="Stop">Save a checkpoint and end the job.</param>
+/// <param name="Preview">Someone is watching this simulation.</param>
+internal sealed record Steer(PartId To, bool Stop, bool Preview) : IPartMessage;
+
+/// <summary>The job is over or given up. It is also the answer to any report of such a job.</summary>
+internal sealed record Dismiss(PartId To) : IPartMessage;
+
+/// <summary>A numbered piece of a message between two parts.</summary>
+internal sealed record Frame(PartId To, PartId From, long Number, bool EndsMessage, byte[] Bytes) : IPartMessage;
+
+internal sealed record FramesReceived(PartId To, PartId From, long Count) : IPartMessage;
+
+/// <summary>A node's first message to its own shard, which makes sharding place that shard there. It comes back unchanged.</summary>
+internal sealed record ClaimShard(PartId To) : IPartMessage;
+
+/// <summary>Each part sends its whole state on every pulse, so a lost or repeated report does no harm.</summary>
+/// <param name="Job">From the leading part, so that a new coordinator can adopt the job.</param>
+internal sealed record PartReport(PartId From, string RunId, JobSpec? Job, JobProgress? Progress, JobEnd? End, Preview? Preview) : IWireMessage;
+
+/// <param name="Finished">How many of the job's simulations are done.</param>
+/// <param name="Step">How far the next one is.</param>
+/// <param name="CommittedStep">Its newest checkpoint, or 0.</param>
+internal sealed record JobProgress(int Finished, long Step, long CommittedStep);
+
+/// <param name="OrderParameters">One for each simulation that is finished and stored.</param>
+/// <param name="Error">Why the simulation after those threw.</param>
+internal sealed record JobEnd(double[] OrderParameters, string? Error);
+
+/// <param name="Accepting">False before the node is opened for work, and while it hands its work over.</param>
+internal sealed record NodeReport(NodeId Node, int Threads, long MemoryLimitBytes, long MemoryBytes, double Load, bool Accepting) : IWireMessage;
+
+internal sealed record NodeHeard(NodeId Coordinator) : IWireMessage;

@@ -1,0 +1,68 @@
+using Sympatry.Experiments;
+using Sympatry.Models;
+
+namespace Sympatry.Cluster.Records;
+
+/// <summary>Stores each run's experiment with its input files, so that nodes share no file system. Keeps the last few parsed.</summary>
+internal sealed class ExperimentShelf(IReadOnlyList<Model> catalog)
+{
+    private const int MostKept = 32;
+    private readonly OrderedDictionary<string, Lazy<Experiment>> kept = [];
+
+    public void Store(RecordTable table, string runId, Experiment experiment, ExperimentBundle bundle)
+    {
+        var records = new RecordWriter(table);
+        records.WriteChunks(KeyOf(runId), writer =>
+        {
+            writer.Write(bundle.Toml);
+            writer.Write(bundle.Files.Count);
+            foreach (var file in bundle.Files)
+            {
+                writer.Write(file.Name);
+                writer.WriteArray<byte>(file.Content);
+            }
+        });
+        records.Flush();
+        Keep(runId, () => experiment);
+    }
+
+    public Experiment Load(RecordTable table, string runId)
+    {
+        try
+        {
+            return Keep(runId, () => ExperimentLoader.Load(Read(table, runId), catalog)).Value;
+        }
+        catch
+        {
+            Forget(runId);
+            throw;
+        }
+    }
+
+    public void Forget(string runId)
+    {
+        lock (kept)
+            kept.Remove(runId);
+    }
+
+    private static RecordKey KeyOf(string runId) => new(new SimulationKey(runId, "", 0), RecordKind.Experiment);
+
+    private static ExperimentBundle Read(RecordTable table, string runId)
+    {
+        using var reader = new BinaryReader(new JoiningStream(table.Chunks(KeyOf(runId))));
+        var toml = reader.ReadString();
+        return new(toml, [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => new InputFile(reader.ReadString(), reader.ReadArray<byte>()))]);
+    }
+
+    private Lazy<Experiment> Keep(string runId, Func<Experiment> load)
+    {
+        lock (kept)
+        {
+            if (!kept.Remove(runId, out var entry))
+                entry = new Lazy<Experiment>(load);
+            if (kept.Count == MostKept)
+                kept.RemoveAt(0);
+            return kept[runId] = entry;
+        }
+    }
+}

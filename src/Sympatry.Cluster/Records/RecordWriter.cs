@@ -1,0 +1,47 @@
+using Sympatry.Cluster.Storage;
+
+namespace Sympatry.Cluster.Records;
+
+/// <summary>Gathers writes into transactions of bounded size, and keeps their order. For one thread.</summary>
+internal sealed class RecordWriter(RecordTable table)
+{
+    // A chunk stays off the large-object heap, so saving a large lattice leaves only short-lived garbage. Stored keys depend on this size.
+    private const int ChunkBytes = 80_000, TransactionBytes = 2 << 20, RowOverheadBytes = 200;
+
+    private readonly List<Statement> pending = [];
+    private readonly byte[] chunk = new byte[ChunkBytes];
+    private int pendingBytes;
+
+    /// <summary>Writes a record of any length, in chunks.</summary>
+    public void WriteChunks(RecordKey key, Action<BinaryWriter> write)
+    {
+        using var stream = new ChunkingStream(chunk, (index, data) => Add(RecordTable.Put(key, index, data), data.Length));
+        write(new BinaryWriter(stream));
+        stream.Complete();
+    }
+
+    /// <summary>Writes a small record as one row.</summary>
+    public void WriteRow(RecordKey key, Action<BinaryWriter> write)
+    {
+        using var row = new MemoryStream();
+        write(new BinaryWriter(row));
+        Add(RecordTable.Put(key, 0, Seal.Wrap(row.GetBuffer().AsSpan(0, (int)row.Length))), (int)row.Length);
+    }
+
+    public void Add(Statement statement, int bytes = 0)
+    {
+        pending.Add(statement);
+        pendingBytes += bytes + RowOverheadBytes;
+        if (pendingBytes >= TransactionBytes)
+            Flush();
+    }
+
+    public void Flush()
+    {
+        if (pending.Count == 0)
+            return;
+        table.Write(pending);
+        pending.Clear();
+        pendingBytes = 0;
+    }
+}

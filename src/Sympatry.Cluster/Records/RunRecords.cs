@@ -1,0 +1,72 @@
+using Sympatry.Cluster.Status;
+using Sympatry.Experiments;
+using Sympatry.Experiments.Records;
+
+namespace Sympatry.Cluster.Records;
+
+/// <summary>Reads back what a run's simulations stored.</summary>
+/// <param name="redo">Told the number of a simulation whose records prove damaged, before the reader gets the exception.</param>
+internal sealed class RunRecords(RecordTable table, string recordsId, Experiment experiment, Action<int> redo) : IRunRecords
+{
+    private readonly Dictionary<long, int> snapshotIndex = experiment.Snapshots.Index().ToDictionary(each => each.Item, each => each.Index);
+
+    public IEnumerable<IFinishedSimulation> Finished(Point point) => table.Outcomes(recordsId, SimulationKey.Text(point.Key))
+        .TakeWhile(row => row.Simulation.Replica < experiment.Replicas)
+        .Select(row => new FinishedSimulation(this, point, row.Simulation, row.Outcome));
+
+    public Preview? FinalPreview()
+    {
+        var first = new SimulationKey(recordsId, experiment.PointAt(0).Key, 0);
+        var view = table.Rows(first, RecordKind.Preview).Where(Seal.IsIntact).Select(row => FinalView.Read(Seal.Open(row))).FirstOrDefault();
+        return view is null ? null : new Preview(0, 0, experiment.Steps, [.. view.Outline.Rows()], view.Picture, []);
+    }
+
+    // Work that was done twice leaves blocks that overlap. They agree where they do, so each step is taken from the first that has it.
+    private IEnumerable<SeriesRow> SeriesOf(SimulationKey simulation)
+    {
+        var expected = 0L;
+        var blocks = table.Rows(simulation, RecordKind.Series).Where(Seal.IsIntact).Select(row => SeriesBlock.Read(Seal.Open(row)));
+        foreach (var row in blocks.SelectMany(block => block.Rows()).Where(row => row.Step == expected))
+        {
+            yield return row;
+            if (expected == experiment.Steps)
+                yield break;
+            expected += Math.Min(experiment.RecordEvery, experiment.Steps - expected);
+        }
+        throw new DamagedRecordException(new RecordKey(simulation, RecordKind.Series));
+    }
+
+    private IEnumerable<byte[]> SnapshotOf(SimulationKey simulation, Outcome outcome, long step) =>
+        table.Snapshot(simulation, step, outcome.SnapshotParts[snapshotIndex[step]]);
+
+    private IEnumerable<T> RedoIfDamaged<T>(Point point, SimulationKey simulation, IEnumerable<T> stored)
+    {
+        using var items = stored.GetEnumerator();
+        while (true)
+        {
+            try
+            {
+                if (!items.MoveNext())
+                    yield break;
+            }
+            catch (DamagedRecordException)
+            {
+                table.Write([RecordTable.Delete(simulation, RecordKind.Outcome)]);
+                redo((point.Index * experiment.Replicas) + simulation.Replica);
+                throw;
+            }
+            yield return items.Current;
+        }
+    }
+
+    private sealed class FinishedSimulation(RunRecords records, Point point, SimulationKey simulation, Outcome outcome) : IFinishedSimulation
+    {
+        public int Replica => simulation.Replica;
+
+        public IReadOnlyList<double> Values => outcome.Values;
+
+        public IEnumerable<SeriesRow> Series() => records.RedoIfDamaged(point, simulation, records.SeriesOf(simulation));
+
+        public Stream OpenSnapshot(long step) => new JoiningStream(records.RedoIfDamaged(point, simulation, records.SnapshotOf(simulation, outcome, step)));
+    }
+}

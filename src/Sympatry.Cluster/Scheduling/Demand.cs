@@ -1,0 +1,24 @@
+using Sympatry.Experiments;
+
+namespace Sympatry.Cluster.Scheduling;
+
+/// <summary>What one simulation asks of the cluster.</summary>
+internal sealed record Demand(int Units, int UsefulParts, double MemoryBytes, double StepSeconds)
+{
+    // A part with less work than this in a step would spend longer waiting for the network.
+    private const double LeastRemoteStepSeconds = 0.001;
+
+    public static Demand Of(Experiment experiment, int point)
+    {
+        var scenario = experiment.Model.Configure(experiment.PointAt(point).Values);
+        return new(scenario.Units, Math.Clamp(scenario.UsefulParts, 1, scenario.Units), scenario.Cost.MemoryBytes, scenario.Cost.StepNanoseconds * 1e-9);
+    }
+
+    /// <summary>The most threads that it can use on one node.</summary>
+    public int ThreadsOnOneNode(int? tiles) => Math.Min(tiles ?? UsefulParts, Units);
+
+    /// <summary>The most threads that it can use across nodes. Tiles that the user asked for are always spread.</summary>
+    public int ThreadsAcrossNodes(int? tiles) => tiles is null
+        ? (int)Math.Clamp(StepSeconds / LeastRemoteStepSeconds, 1, Math.Min(UsefulParts, Status.RunOptions.MostTiles))
+        : ThreadsOnOneNode(tiles);
+}

@@ -1,0 +1,111 @@
+using Sympatry.Cluster.Protocol;
+using Sympatry.Cluster.Status;
+
+namespace Sympatry.Cluster.Scheduling;
+
+/// <summary>A run as the scheduler sees it.</summary>
+/// <param name="MayStart">False while it backs off after an error, or waits for jobs from an earlier coordinator to report.</param>
+internal sealed record Contender(string RunId, string RecordsId, RunOptions Options, Backlog Backlog, List<Job> Jobs, bool MayStart);
+
+/// <summary>One round of decisions on which jobs to stop and to start. It changes only the backlogs and jobs that it is given.</summary>
+internal sealed class Scheduler(IReadOnlyList<Contender> runs, List<Room> rooms, TimeSpan now, Func<string> newJobId)
+{
+    // Cutting a simulation anew costs a checkpoint, so it must have settled, gain a good deal, and have a while to go.
+    private const double LeastGain = 1.25, LeastSecondsLeft = 2;
+    private static readonly TimeSpan Settled = TimeSpan.FromSeconds(1);
+
+    /// <summary>Marks the jobs to stop, adds the new ones to their runs, and returns those.</summary>
+    public List<Job> Decide()
+    {
+        var shares = FairShares.Divide([.. runs.Select(AppetiteOf)], rooms, now);
+        foreach (var (run, share) in runs.Zip(shares))
+            TrimTo(share, run);
+        List<Job> started = [];
+        foreach (var (run, share) in runs.Zip(shares).Where(pair => pair.Item1.MayStart))
+        {
+            while (run.Backlog.Waiting > 0 && TryStart(run, share) is { } job)
+                started.Add(job);
+            if (run.Backlog.Waiting == 0)
+                Widen(run, share);
+        }
+        return started;
+    }
+
+    private Appetite AppetiteOf(Contender run)
+    {
+        var (threads, memory) = (run.Jobs.Sum(job => (double)MostThreads(job.Demand, run)), run.Jobs.Select(job => job.MemoryBytes).DefaultIfEmpty().Max());
+        if (run.Backlog.Waiting > 0)
+        {
+            var next = run.Backlog.DemandOf(run.Backlog.FirstWaiting);
+            (threads, memory) = (threads + ((double)run.Backlog.Waiting * MostThreads(next, run)), Math.Max(memory, next.MemoryBytes));
+        }
+        return new Appetite((int)Math.Min(threads, int.MaxValue), memory);
+    }
+
+    private int MostThreads(Demand demand, Contender run) => Math.Max(
+        demand.ThreadsAcrossNodes(run.Options.Tiles),
+        Math.Min(demand.ThreadsOnOneNode(run.Options.Tiles), rooms.Select(room => room.Threads).DefaultIfEmpty().Max()));
+
+    // A job on a node that has gone quiet is neither stopped nor counted: it goes on if the node comes back, and is lost if not.
+    private List<Job> Working(Contender run) =>
+        run.Jobs.FindAll(job => !job.Stopping && job.Spec.Claims.All(claim => rooms.Exists(room => room.Node == claim.Node)));
+
+    private void TrimTo(Share share, Contender run)
+    {
+        for (var jobs = Working(run); jobs.Count > 0; jobs.RemoveAt(jobs.Count - 1))
+        {
+            var overMemory = jobs.Count > 1 && jobs.Sum(job => job.MemoryBytes) > share.MemoryBytes;
+            if (jobs.Sum(job => job.Threads) <= share.Threads && !overMemory)
+                return;
+            jobs[^1].Stopping = true;
+        }
+    }
+
+    private Job? TryStart(Contender run, Share share)
+    {
+        var (backlog, working, first) = (run.Backlog, Working(run), run.Backlog.FirstWaiting);
+        var demand = backlog.DemandOf(first);
+        var spare = share.Threads - working.Sum(job => job.Threads);
+        if (spare <= 0 || (working.Count > 0 && working.Sum(job => job.MemoryBytes) + demand.MemoryBytes > share.MemoryBytes))
+            return null;
+
+        // Whole simulations side by side need no messages, so one is cut only when there are more threads than simulations that fit.
+        var sideBySide = (int)Math.Clamp(((share.MemoryBytes - working.Sum(job => job.MemoryBytes)) / Math.Max(demand.MemoryBytes, 1)), 1, backlog.Waiting);
+        var wanted = Math.Min(run.Options.Tiles is null ? (spare + sideBySide - 1) / sideBySide : spare, MostThreads(demand, run));
+        var claims = Placement.Find(rooms, demand, wanted, run.Options.Tiles);
+        var moreIsComing = runs.Any(each => each.Jobs.Exists(job => job.Stopping));
+        if (claims is null || (moreIsComing && claims.Sum(claim => claim.Threads) < wanted))
+            return null;
+
+        var count = claims is [{ Parts: 1 }] && (run.Options.Tiles ?? 1) == 1 ? backlog.BatchSize(share.Threads) : 1;
+        backlog.TryTake(first, count);
+        run.Jobs.Add(new Job(new JobSpec(newJobId(), run.RunId, run.RecordsId, first, count, claims, run.Options.CheckpointSeconds), demand, now));
+        foreach (var claim in claims)
+        {
+            var index = rooms.FindIndex(room => room.Node == claim.Node);
+            rooms[index] = rooms[index].Less(claim);
+        }
+        return run.Jobs[^1];
+    }
+
+    /// <summary>Stops a simulation that could use threads that have come free, so that it starts again cut finer.</summary>
+    private void Widen(Contender run, Share share)
+    {
+        var working = Working(run);
+        var spare = share.Threads - working.Sum(job => job.Threads);
+        if (spare <= 0 || run.Jobs.Exists(job => job.Stopping))
+            return;
+        foreach (var job in working.Where(job => now - job.StartedAt >= Settled && job.Progress is not null).OrderBy(job => job.Threads))
+        {
+            var secondsLeft = (run.Backlog.Experiment.Steps - job.Progress!.Step) * job.Demand.StepSeconds / job.Threads;
+            var freed = rooms.ConvertAll(room => job.Spec.Claims.FirstOrDefault(claim => claim.Node == room.Node) is { } own
+                ? room.Less(own with { Threads = -own.Threads, MemoryBytes = -own.MemoryBytes })
+                : room);
+            if (secondsLeft < LeastSecondsLeft
+                || !(Placement.Find(freed, job.Demand, job.Threads + spare, run.Options.Tiles)?.Sum(claim => claim.Threads) >= LeastGain * job.Threads))
+                continue;
+            job.Stopping = true;
+            return;
+        }
+    }
+}

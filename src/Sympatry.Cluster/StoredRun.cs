@@ -1,0 +1,7 @@
+using Sympatry.Experiments;
+using Sympatry.Experiments.Records;
+
+namespace Sympatry.Cluster;
+
+/// <summary>All that a run's results are written from. Reading its records blocks.</summary>
+internal sealed record StoredRun(Experiment Experiment, IRunRecords Records, RunHistory History);
