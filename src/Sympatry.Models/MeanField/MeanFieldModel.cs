@@ -50,7 +50,7 @@ internal sealed class MeanFieldModel : Model
         new("g_simplified"), new("relaxation_rate"),
     ];
 
-    public override IReadOnlyList<Check> Checks => [];
+    public override IReadOnlyList<Check> Checks => MeanFieldChecks.All;
 
     public override Scenario Configure(ParameterValues values)
     {
@@ -75,5 +75,5 @@ internal sealed class MeanFieldModel : Model
     public override double CriticalValue(string parameter, ParameterValues values) =>
         parameter == ControlParameter && values.Number("birth_rate") > 0 ? MeanFieldTheory.CriticalCompetition : double.NaN;
 
-    public override IEnumerable<Figure> Figures(IRunData run) => [];
+    public override IEnumerable<Figure> Figures(IRunData run) => MeanFieldFigures.Of(run, this);
 }

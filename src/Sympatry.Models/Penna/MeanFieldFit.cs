@@ -19,17 +19,15 @@ internal sealed class MeanFieldFit(IEnumerable<PointMeans> simulated)
         + "For given a and b, use the mean-field model.");
 
     private readonly Dictionary<UInt128, Lazy<Fit>> fits = simulated
-        .Select(point => (Setting: Setting(point.Values), Mean: new Mean(point.Values.Number("competition"), point.Means["p1"], point.Means["pi"])))
-        .Where(point => double.IsFinite(point.Mean.Low + point.Mean.Intermediate))
-        .GroupBy(point => point.Setting, point => point.Mean)
+        .Where(point => double.IsFinite(point.Means["p1"] + point.Means["pi"]))
+        .GroupBy(
+            point => CompetitionSweep.Setting(point.Values),
+            point => new Mean(point.Values.Number("competition"), point.Means["p1"], point.Means["pi"]))
         .ToDictionary(sweep => sweep.Key, sweep => new Lazy<Fit>(() => Solve([.. sweep.OrderBy(mean => mean.Competition)])));
-
-    /// <summary>The same for points that differ in their competition alone.</summary>
-    public static UInt128 Setting(ParameterValues values) => values.With("competition", 1).Key();
 
     public Prediction Predict(ParameterValues values)
     {
-        var fit = fits.TryGetValue(Setting(values), out var found) ? found.Value : NothingToFit;
+        var fit = fits.TryGetValue(CompetitionSweep.Setting(values), out var found) ? found.Value : NothingToFit;
         if (fit.Failure is not null)
             return new Prediction([double.NaN, double.NaN, double.NaN, double.NaN], fit.Failure);
         var rest = new MeanFieldEquations(fit.BirthRate, fit.Exchange, values.Number("competition")).FixedPoint();

@@ -61,7 +61,7 @@ internal sealed class PennaModel : Model
 
     public override bool FitsTheory => true;
 
-    public override IReadOnlyList<Check> Checks => [];
+    public override IReadOnlyList<Check> Checks => PennaChecks.All;
 
     public override Scenario Configure(ParameterValues values) => new PennaScenario(new PennaRules(values));
 
@@ -70,7 +70,7 @@ internal sealed class PennaModel : Model
     public override double CriticalValue(string parameter, ParameterValues values) =>
         parameter == ControlParameter ? MeanFieldTheory.CriticalCompetition : double.NaN;
 
-    public override IEnumerable<Figure> Figures(IRunData run) => [];
+    public override IEnumerable<Figure> Figures(IRunData run) => PennaFigures.Of(run, this);
 
     private static NumberParameter Count(string name, double defaultValue, double minimum, double maximum, string meaning, string symbol = "") =>
         new(name, defaultValue, minimum, maximum, meaning) { Whole = true, Symbol = symbol, Aliases = symbol.Length > 0 ? [symbol] : [] };

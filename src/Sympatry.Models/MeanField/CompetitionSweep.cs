@@ -1,0 +1,48 @@
+using Sympatry.Models.Figures;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Models.MeanField;
+
+/// <summary>The points of a run that differ in their competition alone, in its order.</summary>
+/// <param name="Label">The other swept values, such as "A = 50".</param>
+internal sealed record CompetitionSweep(string Label, IReadOnlyList<IPointData> Points)
+{
+    public static Axis Axis { get; } = new("competition x");
+
+    public static Mark Transition { get; } = new("x_c = 0.5", MeanFieldTheory.CriticalCompetition);
+
+    /// <summary>Values of x for a line of theory. They crowd around the transition, where it is steep.</summary>
+    private static double[] Fine { get; } = [.. Enumerable.Range(-150, 301).Select(index => (1 + Math.Pow(index / 150.0, 3)) / 2)];
+
+    /// <summary>The same for all the points of one sweep.</summary>
+    public static UInt128 Setting(ParameterValues values) => values.With("competition", 1).Key();
+
+    public static double CompetitionOf(IPointData point) => point.Values.Number("competition");
+
+    /// <summary>At most <paramref name="most"/> of a run's sweeps, spread over them and including the first and last.</summary>
+    public static List<CompetitionSweep> In(IRunData run, Model model, int most)
+    {
+        var others = model.Parameters.Where(parameter => parameter.Name != "competition" && run.SweptParameters.Contains(parameter.Name)).ToList();
+        var all = run.Points.GroupBy(point => Setting(point.Values)).ToList();
+        var shown = all.Count <= most ? all : Enumerable.Range(0, most).Select(index => all[index * (all.Count - 1) / (most - 1)]);
+        return [.. shown.Select(sweep => new CompetitionSweep(LabelOf(sweep.First().Values), [.. sweep.OrderBy(CompetitionOf)]))];
+
+        string LabelOf(ParameterValues values) =>
+            string.Join(", ", others.Select(other => $"{(other.Symbol.Length > 0 ? other.Symbol : other.Name)} = {values[other.Name]}"));
+    }
+
+    /// <summary>A line of theory over the whole range of x.</summary>
+    public static Curve Line(string label, CurveStyle style, int colour, MeanFieldEquations equations, Func<MeanFieldEquations, double> value) =>
+        new(label, style, colour, Fine, [.. Fine.Select(x => value(equations with { Competition = x }))]);
+
+    public Curve Simulated(string label, int colour, string observable) =>
+        new(label, CurveStyle.Points, colour, Each(CompetitionOf), Each(point => point.Summary($"{observable}_mean")))
+        {
+            Errors = Each(point => point.Summary($"{observable}_sem")),
+        };
+
+    public double[] Each(Func<IPointData, double> value) => [.. Points.Select(value)];
+
+    /// <summary>The sweep's label, and then a detail.</summary>
+    public string Title(string detail) => Label.Length > 0 ? $"{Label}, {detail}" : detail;
+}

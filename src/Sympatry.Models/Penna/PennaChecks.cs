@@ -1,0 +1,104 @@
+using MathNet.Numerics.RootFinding;
+using MathNet.Numerics.Statistics;
+using Sympatry.Models.Checks;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Simulations;
+
+namespace Sympatry.Models.Penna;
+
+internal static class PennaChecks
+{
+    private const int Loci = PennaRules.Loci;
+
+    // The paper says "close to 0", "close to 1" and "nearly constant". We read each as within a tenth.
+    private const double Claim = 0.1;
+
+    public static IReadOnlyList<Check> All { get; } =
+    [
+        new("Demography without disease obeys the Euler-Lotka equation", Demography),
+        new("One generation dies of disease and crowding as predicted", OneGeneration),
+        new("Speciation sets in between x = 0.45 and 0.55", Transition),
+        new("Choosing the closest mate, or mating in shards, also gives speciation", Variants),
+    ];
+
+    /// <summary>With one class and no disease, crowding settles where a female leaves one daughter.</summary>
+    private static IReadOnlyList<Finding> Demography(Model model)
+    {
+        const int Capacity = 200_000, Replicas = 12;
+        var values = ParameterValues.Defaults(model).With("capacity", Capacity).With("mutations", 0)
+            .With("intermediate_from", 0).With("intermediate_to", Loci);
+        var rules = new PennaRules(values);
+        var ages = Enumerable.Range(0, Loci + 1).ToList();
+        var survival = Brent.FindRoot(s => (rules.Births / 2.0 * ages.Skip(rules.Maturity).Sum(age => Math.Pow(s, age))) - 1, 0, 1, 1e-12);
+        var meanAge = ages.Sum(age => age * Math.Pow(survival, age)) / ages.Sum(age => Math.Pow(survival, age));
+        var runs = Enumerable.Range(0, Replicas).Select(replica => Settle(model, values, 400, 400, replica)).ToList();
+        return [Compare("population", 1 - survival), Compare("mean_age", meanAge)];
+
+        // Five standard errors, and the bias of a finite population, which is of the order of its inverse.
+        Finding Compare(string observable, double exact)
+        {
+            var (mean, deviation) = runs.Select(run => run[observable]).MeanStandardDeviation();
+            return new Finding(observable, exact, mean, (5 * deviation / Math.Sqrt(Replicas)) + (exact / (Capacity * (1 - survival))));
+        }
+    }
+
+    /// <summary>
+    /// The founders breed once, at 32. Each child then has two diseases at random, all dominant, and the first one kills,
+    /// so it reaches age a with chance (1 − a/32)², times its chance of surviving the crowding.
+    /// </summary>
+    private static List<Finding> OneGeneration(Model model)
+    {
+        const int Capacity = 4_000_000;
+        var values = ParameterValues.Defaults(model).With("capacity", Capacity).With("maturity", Loci).With("threshold", 1)
+            .With("dominant_ageing", Loci).With("intermediate_from", 0).With("intermediate_to", Loci);
+        using var simulation = Lockstep.Start(model, values);
+        List<Finding> findings = [];
+        double founders = 0.1, children = 0;
+        for (var step = 1; step <= 56; step++)
+        {
+            simulation.Advance();
+            var (spared, age) = (1 - founders - children, step - Loci);
+            founders = age > 0 ? 0 : founders * spared;
+            children = age == 0 ? founders * values.Number("births") / 2 : children * spared * Math.Pow((Loci - age) / (Loci - age + 1.0), 2);
+            // Five deviations of a count whose members come in broods.
+            var tolerance = 5 * Math.Sqrt((founders + children) * (1 + values.Number("births")) / Capacity);
+            if (step % 8 == 0 && step >= 24)
+                findings.Add(new Finding($"population at step {step}", founders + children, simulation.Observe()["population"], tolerance));
+        }
+        return findings;
+    }
+
+    private static IReadOnlyList<Finding> Transition(Model model)
+    {
+        var values = ParameterValues.Defaults(model);
+        Dictionary<string, double> below = Settle(model, values.With("competition", 0.45)), above = Settle(model, values.With("competition", 0.55));
+        return
+        [
+            .. Phases("", below, above),
+            new("pi, x = 0.55", 0, above["pi"], Claim * below["pi"]),
+            new("p1 + pi at x = 0.55, over that at 0.45", 1, (above["p1"] + above["pi"]) / (below["p1"] + below["pi"]), Claim),
+        ];
+    }
+
+    private static IReadOnlyList<Finding> Variants(Model model)
+    {
+        var defaults = ParameterValues.Defaults(model);
+        return [.. BothEnds("closest, ", defaults.With("mate_choice", "closest")), .. BothEnds("4 shards, ", defaults.With("shards", 4))];
+
+        Finding[] BothEnds(string label, ParameterValues values) =>
+            Phases(label, Settle(model, values.With("competition", 0), 2000), Settle(model, values.With("competition", 1), 2000));
+    }
+
+    private static Finding[] Phases(string label, Dictionary<string, double> mixed, Dictionary<string, double> split) =>
+    [
+        new($"{label}selective, below the transition", 0, mixed["selective"], Claim),
+        new($"{label}selective, above it", 1, split["selective"], Claim),
+    ];
+
+    private static Dictionary<string, double> Settle(Model model, ParameterValues values, int steps = 8000, int averaged = 1000, int replica = 0)
+    {
+        using var simulation = Lockstep.Start(model, values, replica);
+        simulation.Advance(steps);
+        return simulation.Average(averaged);
+    }
+}

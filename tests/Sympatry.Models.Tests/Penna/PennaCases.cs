@@ -1,0 +1,32 @@
+using System.Globalization;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Penna;
+using Sympatry.Models.Simulations;
+
+namespace Sympatry.Models.Tests.Penna;
+
+internal static class PennaCases
+{
+    public static PennaModel Engine { get; } = new();
+
+    /// <param name="settings">Such as "capacity=100 mate_choice=closest".</param>
+    public static ParameterValues Values(string settings) => settings.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+        .Select(setting => setting.Split('='))
+        .Aggregate(ParameterValues.Defaults(Engine), (values, setting) => double.TryParse(setting[1], CultureInfo.InvariantCulture, out var number)
+            ? values.With(setting[0], number)
+            : values.With(setting[0], setting[1]));
+
+    public static Lockstep Run(string settings, int steps, int parts = 1, int replica = 0)
+    {
+        var simulation = Lockstep.Start(Engine, Values(settings), replica, parts);
+        simulation.Advance(steps);
+        return simulation;
+    }
+
+    /// <summary>The counts of table 0, the traits, or table 1, the ages.</summary>
+    public static double[] Histogram(this Lockstep simulation, int table)
+    {
+        using var snapshot = simulation.Snapshot();
+        return [.. ((TableFormat)simulation.Scenario.Snapshot!).Read(snapshot).Where(row => row.Table == table).Select(row => row.Cells[1])];
+    }
+}

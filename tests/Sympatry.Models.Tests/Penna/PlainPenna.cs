@@ -1,0 +1,115 @@
+using System.Numerics;
+using Sympatry.Models.Numerics;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Models.Tests.Penna;
+
+/// <summary>The rules as they are written, one individual and one draw at a time.</summary>
+internal sealed class PlainPenna
+{
+    private readonly ParameterValues values;
+    private readonly uint dominantAgeing, dominantTrait;
+    private readonly int from, to, threshold, maturity;
+    private readonly double capacity, traitMutation;
+    private Xoshiro256 random;
+    private List<Individual> everyone;
+
+    public PlainPenna(ParameterValues values, int replica)
+    {
+        this.values = values;
+        random = new StreamSeed(values.Key(), Seed: 2, replica).Stream(0);
+        (dominantAgeing, dominantTrait) = (Mask(values.Whole("dominant_ageing")), Mask(values.Whole("dominant_trait")));
+        (from, to) = (values.Whole("intermediate_from"), values.Whole("intermediate_to"));
+        (threshold, maturity) = (values.Whole("threshold"), values.Whole("maturity"));
+        (capacity, traitMutation) = (values.Number("capacity"), values.Number("trait_mutation"));
+        everyone = [.. Enumerable.Range(0, (int)Math.Ceiling(capacity / 10)).Select(index =>
+            new Individual((0, 0), ((uint)random.Next(), (uint)random.Next()), Chance(0.5), Selective: false, index % values.Whole("shards")))];
+    }
+
+    public void Advance()
+    {
+        double low = Share(-1), between = Share(0), high = Share(1);
+        double[] verhulst = [low + between, (values.Number("competition") * (low + high)) + between, high + between];
+        everyone = [.. everyone.Select(one => one with { Age = one.Age + 1 }).Where(one => !TooOld(one) && !Chance(verhulst[ClassOf(one) + 1]))];
+
+        var males = everyone.Where(one => !one.Female && one.Age >= maturity).ToLookup(one => one.Shard);
+        foreach (var mother in everyone.FindAll(one => one.Female && one.Age >= maturity))
+        {
+            if (Father(mother, [.. males[mother.Shard]]) is { } father)
+                everyone.AddRange(Enumerable.Range(0, values.Whole("births")).Select(_ => Child(mother, father)));
+        }
+
+        var (shards, migration) = (values.Whole("shards"), values.Number("migration"));
+        if (shards > 1)
+            everyone = everyone.ConvertAll(one => Chance(migration) ? one with { Shard = (one.Shard + 1 + random.Below(shards - 1)) % shards } : one);
+    }
+
+    public Dictionary<string, double> Observe() => new()
+    {
+        ["selective"] = (double)everyone.Count(one => one.Female && one.Selective) / everyone.Count(one => one.Female),
+        ["p1"] = Share(-1),
+        ["pi"] = Share(0),
+        ["p2"] = Share(1),
+        ["population"] = everyone.Count / capacity,
+        ["mean_age"] = (double)everyone.Sum(one => one.Age) / everyone.Count,
+        ["mean_trait"] = (double)everyone.Sum(Trait) / everyone.Count,
+    };
+
+    private static uint Expressed((uint P, uint Q) pair, uint dominant) => (pair.P & pair.Q) | ((pair.P | pair.Q) & dominant);
+
+    private int Trait(Individual one) => BitOperations.PopCount(Expressed(one.Traits, dominantTrait));
+
+    private int ClassOf(Individual one) => Trait(one) < from ? -1 : Trait(one) > to ? 1 : 0;
+
+    private double Share(int phenotype) => everyone.Count(one => ClassOf(one) == phenotype) / capacity;
+
+    private bool TooOld(Individual one) =>
+        one.Age > 32 || BitOperations.PopCount(Expressed(one.Ageing, dominantAgeing) & ((1UL << one.Age) - 1)) >= threshold;
+
+    private Individual? Father(Individual mother, List<Individual> males)
+    {
+        if (!mother.Selective)
+            return Draw(males, 1).FirstOrDefault();
+        if (values.Text("mate_choice") == "closest")
+            return Draw(males, values.Whole("candidates")).MinBy(male => Math.Abs(Trait(male) - Trait(mother)));
+        var side = ClassOf(mother) != 0 ? ClassOf(mother) : Chance(0.5) ? -1 : 1;
+        return Draw(males.FindAll(male => ClassOf(male) == side), values.Whole("candidates")).MaxBy(male => side * Trait(male));
+    }
+
+    private IEnumerable<Individual> Draw(List<Individual> pool, int draws) =>
+        Enumerable.Range(0, pool.Count == 0 ? 0 : draws).Select(_ => pool[random.Below(pool.Count)]);
+
+    private Individual Child(Individual mother, Individual father) => new(
+        (WithDiseases(Gamete(mother.Ageing)), WithDiseases(Gamete(father.Ageing))),
+        (WithFlips(Gamete(mother.Traits)), WithFlips(Gamete(father.Traits))),
+        Female: Chance(0.5),
+        Selective: mother.Selective != Chance(values.Number("selectivity_mutation")),
+        mother.Shard);
+
+    private uint Gamete((uint P, uint Q) pair)
+    {
+        var below = (1u << random.Below(32)) - 1;
+        return Chance(0.5) ? (pair.P & below) | (pair.Q & ~below) : (pair.Q & below) | (pair.P & ~below);
+    }
+
+    private uint WithDiseases(uint gamete)
+    {
+        for (var mutation = values.Whole("mutations"); mutation > 0; mutation--)
+            gamete |= 1u << random.Below(32);
+        return gamete;
+    }
+
+    private uint WithFlips(uint gamete)
+    {
+        for (var locus = 0; locus < 32; locus++)
+            gamete ^= Chance(traitMutation) ? 1u << locus : 0;
+        return gamete;
+    }
+
+    private uint Mask(int ones) =>
+        Enumerable.Range(0, 32).OrderBy(_ => random.Next()).Take(ones).Aggregate(0u, (mask, locus) => mask | (1u << locus));
+
+    private bool Chance(double chance) => random.Uniform() < chance;
+
+    private sealed record Individual((uint, uint) Ageing, (uint, uint) Traits, bool Female, bool Selective, int Shard, int Age = 0);
+}
