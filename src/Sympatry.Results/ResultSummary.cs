@@ -18,9 +18,8 @@ internal sealed record ResultSummary(IReadOnlyList<string> Header, IReadOnlyList
     {
         var experiment = layout.Experiment;
         var points = new StoredTable(folder, layout.Summary).Count();
-        var shown = Thinning.Spread(points, MostRows).ToHashSet();
-        var place = 0;
-        var rows = SummaryRow.Read(layout, folder, _ => shown.Contains(place++)).ToList();
+        var (every, place) = (((points - 2) / (MostRows - 1)) + 1, 0);
+        var rows = SummaryRow.Read(layout, folder, _ => place++ % every == 0 || place == points).ToList();
 
         var notes = new List<string>();
         if (points > rows.Count)

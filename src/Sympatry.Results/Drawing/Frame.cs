@@ -29,6 +29,10 @@ internal sealed class Frame : IDisposable
         Set(Plot.Axes.Top, this.x, ticked: false, font);
         Set(Plot.Axes.Left, this.y, !ticksAtRight, font);
         Set(Plot.Axes.Right, this.y, ticksAtRight, font);
+
+        // ScottPlot gives an axis its ticks only if something is plotted against it.
+        var ticked = new Axes { XAxis = Plot.Axes.Bottom, YAxis = ticksAtRight ? Plot.Axes.Right : Plot.Axes.Left };
+        Plot.Add.Plottable(new Stroke([], [], Colors.Transparent) { Axes = ticked });
     }
 
     public Plot Plot { get; }

@@ -99,7 +99,7 @@ internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figu
         if (experiment.Sweep.Count == 0)
         {
             var table = ResultSummary.Of(run.Layout, run.Folder, provenance);
-            html.Table("numbers narrow", table.Header, table.Rows);
+            html.Table("numbers", table.Header, table.Rows);
             return;
         }
 
@@ -113,12 +113,21 @@ internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figu
         SummaryTable(rows, [.. theory.Keys], (row, name) => Rounded.Theory(theory[name], row.Theory(name)));
     }
 
-    private void SummaryTable(List<SummaryRow> rows, string[] columns, Func<SummaryRow, string, string> cell) => html.Table(
-        "numbers",
-        ["point", .. run.SweptParameters, .. columns],
-        rows.Select(row => run.SweptParameters.Select(name => $"{row.Point.Values[name]}")
-            .Prepend($"{row.Point.Index}")
-            .Concat(columns.Select(name => cell(row, name)))));
+    /// <summary>Deals the columns out to as many tables as it takes to fit the width of a page.</summary>
+    private void SummaryTable(List<SummaryRow> rows, string[] columns, Func<SummaryRow, string, string> cell)
+    {
+        const int MostLetters = 120, Padding = 3;
+        var letters = columns.Sum(name => Padding + rows.Select(row => cell(row, name)).Append(name).Max(text => text.Length));
+        var room = Math.Max(MostLetters - run.SweptParameters.Sum(name => Padding + name.Length), MostLetters / 2);
+        var tables = (letters / room) + 1;
+        foreach (var some in columns.Chunk((columns.Length + tables - 1) / tables))
+        {
+            html.Table("numbers", ["point", .. run.SweptParameters, .. some], rows.Select(row => run.SweptParameters
+                .Select(name => $"{row.Point.Values[name]}")
+                .Prepend($"{row.Point.Index}")
+                .Concat(some.Select(name => cell(row, name)))));
+        }
+    }
 
     private void Parameters()
     {

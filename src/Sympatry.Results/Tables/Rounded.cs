@@ -20,7 +20,7 @@ internal static class Rounded
         if (!(error > 0) || !double.IsFinite(error) || !double.IsFinite(mean))
             return Number(mean);
         var decimals = 1 - (int)Math.Floor(Math.Log10(error));
-        return decimals <= 7 && Math.Abs(mean) < 1e9
+        return decimals <= 6 && Math.Abs(mean) < 1e9
             ? $"{Format(mean, $"F{Math.Max(decimals, 0)}")} ± {Format(error, $"F{Math.Max(decimals, 0)}")}"
             : $"{Number(mean)} ± {Number(error, 2)}";
     }
