@@ -12,4 +12,6 @@ return await CommandRunner.RunAsync(
         TheoryCommand.Create(),
         ReportCommand.Create(),
         VerifyCommand.Create(),
+        StatusCommand.Create(),
+        .. ControlCommands.Create(),
     ]);

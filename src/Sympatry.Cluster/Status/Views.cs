@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Sympatry.Experiments;
 using Sympatry.Experiments.Records;
 using Sympatry.Models.Parameters;
@@ -28,7 +29,8 @@ internal enum RunState
     Failed,
 }
 
-internal sealed record RunStatus(
+[SuppressMessage("Performance", "CA1852", Justification = "The HTTP API extends it.")]
+internal record RunStatus(
     string Id,
     string Name,
     string Model,

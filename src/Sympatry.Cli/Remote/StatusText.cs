@@ -1,0 +1,107 @@
+using System.Globalization;
+using Sympatry.Cli.Output;
+using Sympatry.Cluster.Status;
+using Sympatry.Experiments.Text;
+using Sympatry.Results.Tables;
+using Sympatry.Web.Api;
+
+namespace Sympatry.Cli.Remote;
+
+/// <summary>A cluster and a run, as text for a terminal. What a user or a node wrote is cleared of control characters.</summary>
+internal static class StatusText
+{
+    private const string None = "-";
+    private const int MostPoints = 25;
+    private const int LongestName = 24;
+    private const int LongestMessage = 500;
+
+    public static string Brief(RunStatus run) => $"{run.Id} ({Wording.Shorten(run.Name)}) is {State(run)}, at {Percent(run.Progress)}.";
+
+    public static string Of(ClusterStatus cluster)
+    {
+        var warning = cluster.Stale ? "The coordinator does not answer, so the runs are as last heard.\n\n" : "";
+        var nodes = PlainTable.Format(
+            [["NODE", "STATE", "THREADS", "PARTS", "LOAD", "MEMORY", ""], .. cluster.Nodes.Select(node => Row(node, cluster.Coordinator))]);
+        if (cluster.Runs.Length == 0)
+            return $"{warning}{nodes}{(cluster.Stale ? "" : "\nNo runs.\n")}";
+        var runs = PlainTable.Format(
+        [
+            ["RUN", "NAME", "STATE", "DONE", "LEFT", "SIMULATIONS", "STEPS/S", "CHECKPOINT", "RECOVERIES"],
+            .. cluster.Runs.OrderBy(run => run.IsOver()).Select(Row),
+        ]);
+        var errors = cluster.Runs.Where(run => run.Error is not null).Select(run => $"{run.Id}: {Wording.Shorten(run.Error, LongestMessage)}\n");
+        return $"{warning}{nodes}\n{runs}{string.Concat(errors)}";
+    }
+
+    public static string Of(RunReport run)
+    {
+        const int BarWidth = 30;
+        var bar = new string('#', (int)(Math.Clamp(run.Progress, 0, 1) * BarWidth)).PadRight(BarWidth, '.');
+        var facts = PlainTable.Format(
+        [
+            ["run", run.Id],
+            ["name", Wording.Shorten(run.Name, LongestMessage)],
+            ["model", run.Model],
+            ["state", run.Error is null ? State(run) : $"{State(run)}: {Wording.Shorten(run.Error, LongestMessage)}"],
+            ["progress", $"[{bar}] {Percent(run.Progress)}"],
+            ["time left", TimeLeft(run)],
+            ["simulations", $"{Wording.Count(run.SimulationsDone)} of {Wording.Count(run.Simulations)}"],
+            ["steps/s", Speed(run)],
+            ["checkpoint", Checkpoint(run)],
+            ["nodes", run.Nodes.Length == 0 ? None : Wording.Join(run.Nodes)],
+            ["recoveries", $"{run.Recoveries}"],
+            .. run.RecentRecoveries.Select(each => new[] { "", $"{each.At.ToLocalTime():MMM d HH:mm}  {Wording.Shorten(each.Cause, LongestMessage)}" }),
+        ]);
+        return run.Points.Length == 0 ? facts : $"{facts}\n{Points(run)}";
+    }
+
+    private static string Points(RunReport run) => PlainTable.Format(
+    [
+        ["point", .. run.Points[0].Parameters.Select(swept => swept.Key), "replicas", run.OrderParameter, "error", "theory"],
+        .. run.Points.Thinned(MostPoints).Select(string[] (point) =>
+        [
+            $"{point.Point}", .. point.Parameters.Select(swept => Wording.Shorten(swept.Value?.ToJsonString().Trim('"'))),
+            $"{point.Replicas}", Number(point.Mean, 4), Number(point.Sem, 2), Number(point.Theory, 4),
+        ]),
+    ]) + (run.Points.Length > MostPoints ? $"These are {MostPoints} of the points so far. --json gives more.\n" : "");
+
+    private static string[] Row(NodeStatus node, string? coordinator) => node switch
+    {
+        { Status: "down" or "removed" } => [node.Address, "lost", None, None, None, None, ""],
+        { Reachable: false } => [node.Address, "unreachable", None, None, None, None, ""],
+        _ =>
+        [
+            node.Address, node.Status, $"{node.Threads}", $"{node.Parts}", $"{node.Load * 100:0}%",
+            $"{Wording.Bytes(node.MemoryBytes)} of {Wording.Bytes(node.MemoryLimitBytes)}", node.Address == coordinator ? "coordinator" : "",
+        ],
+    };
+
+    private static string[] Row(RunStatus run) =>
+    [
+        run.Id, Wording.Shorten(run.Name, LongestName), State(run), Percent(run.Progress), TimeLeft(run),
+        $"{run.SimulationsDone}/{run.Simulations}", Speed(run), Checkpoint(run), $"{run.Recoveries}",
+    ];
+
+    private static string State(RunStatus run) => run.State.ToString().ToLowerInvariant();
+
+    // Rounded down, so that 100% means finished.
+    private static string Percent(double share) => $"{Math.Floor(share * 1000) / 10:0.#}%";
+
+    private static string TimeLeft(RunStatus run) => run is { State: RunState.Running, EtaSeconds: { } seconds } ? Duration(seconds) : None;
+
+    private static string Speed(RunStatus run) => run.State != RunState.Running ? None
+        : run.StepsPerSecond < 100 ? Number(run.StepsPerSecond, 3)
+        : Wording.Count(run.StepsPerSecond);
+
+    private static string Checkpoint(RunStatus run) => !run.IsOver() && run.CheckpointAgeSeconds is { } age ? $"{Duration(age)} ago" : None;
+
+    private static string Number(double? value, int digits) => value?.ToString($"g{digits}", CultureInfo.InvariantCulture) ?? None;
+
+    private static string Duration(double seconds) => (long)Math.Round(seconds) switch
+    {
+        < 60 and var total => $"{total}s",
+        < 3600 and var total => $"{total / 60}m{total % 60:00}s",
+        < 86_400 and var total => $"{total / 3600}h{total / 60 % 60:00}m",
+        var total => $"{total / 86_400}d{total / 3600 % 24:00}h",
+    };
+}

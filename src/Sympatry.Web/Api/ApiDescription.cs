@@ -1,0 +1,68 @@
+using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.OpenApi;
+using Microsoft.OpenApi;
+using Sympatry.Experiments;
+
+namespace Sympatry.Web.Api;
+
+/// <summary>What /openapi.json says beyond the routes' own signatures.</summary>
+internal static class ApiDescription
+{
+    private const string TokenScheme = "token";
+
+    public static void Configure(OpenApiOptions options) => options
+        .AddDocumentTransformer((document, _, _) =>
+        {
+            document.Info = new OpenApiInfo { Title = "Sympatry", Version = Product.Version, Description = "Every node serves the same API." };
+            document.Servers = [];
+            document.Tags = null;
+            document.AddComponent<IOpenApiSecurityScheme>(TokenScheme, new OpenApiSecurityScheme
+            {
+                Type = SecuritySchemeType.Http,
+                Scheme = "bearer",
+                Description = "Needed if the nodes were started with a token.",
+            });
+            return Task.CompletedTask;
+        })
+        .AddOperationTransformer((operation, context, _) =>
+        {
+            operation.Tags = null;
+            if (!context.Description.ActionDescriptor.EndpointMetadata.OfType<IAllowAnonymous>().Any())
+                operation.Security = [new() { [new OpenApiSecuritySchemeReference(TokenScheme, context.Document)] = [] }];
+            return Task.CompletedTask;
+        });
+
+    /// <param name="problems">The statuses with which it can fail, apart from the guards' 401 and 403.</param>
+    public static RouteHandlerBuilder Named(this RouteHandlerBuilder route, string name, string summary, params int[] problems)
+    {
+        foreach (var status in problems)
+            route.Produces<Problem>(status, Problem.MediaType);
+        return route.WithName(name).WithSummary(summary);
+    }
+
+    // Accepts() would also make routing refuse every other content type.
+    public static RouteHandlerBuilder TakesExperiment(this RouteHandlerBuilder route) => route.AddOpenApiOperationTransformer((operation, _, _) =>
+    {
+        var file = new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" };
+        var form = new OpenApiSchema
+        {
+            Type = JsonSchemaType.Object,
+            Required = new HashSet<string> { SubmissionReader.ExperimentPart },
+            Properties = new Dictionary<string, IOpenApiSchema>
+            {
+                [SubmissionReader.ExperimentPart] = file,
+                ["file"] = new OpenApiSchema { Type = JsonSchemaType.Array, Items = file, Description = "The files that it names." },
+            },
+        };
+        operation.RequestBody = new OpenApiRequestBody
+        {
+            Required = true,
+            Content = new Dictionary<string, OpenApiMediaType>
+            {
+                ["application/toml"] = new() { Schema = new OpenApiSchema { Type = JsonSchemaType.String } },
+                ["multipart/form-data"] = new() { Schema = form },
+            },
+        };
+        return Task.CompletedTask;
+    });
+}

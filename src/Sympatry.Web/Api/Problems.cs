@@ -1,0 +1,73 @@
+using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.WebUtilities;
+using Sympatry.Cluster;
+using Sympatry.Experiments;
+using Sympatry.Web.Guards;
+
+namespace Sympatry.Web.Api;
+
+/// <summary>An error, as RFC 9457 lays it out.</summary>
+/// <param name="Detail">Where, what, and what to do.</param>
+/// <param name="Line">The line of the experiment's text, from 1, if the fault has one.</param>
+internal sealed record Problem(
+    string Type, string Title, int Status, string Detail, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Line = null)
+{
+    public const string MediaType = "application/problem+json";
+}
+
+/// <summary>Ends a request with this status.</summary>
+internal sealed class RefusedException(int status, string message) : Exception(message)
+{
+    public int Status => status;
+}
+
+/// <summary>The one place where a failed request becomes a status and a <see cref="Problem"/>.</summary>
+internal static class Problems
+{
+    public static async Task CatchAsync(HttpContext context, RequestDelegate next)
+    {
+        try
+        {
+            await next(context);
+            if (context.Response is { HasStarted: false, StatusCode: StatusCodes.Status404NotFound })
+                await WriteAsync(context, StatusCodes.Status404NotFound, "There is no such route. /openapi.json lists them.");
+            else if (context.Response is { HasStarted: false, StatusCode: StatusCodes.Status405MethodNotAllowed, Headers.Allow: var allowed })
+                await WriteAsync(context, StatusCodes.Status405MethodNotAllowed, $"This route takes {allowed}.");
+        }
+        catch (Exception) when (context.Response.HasStarted || context.RequestAborted.IsCancellationRequested)
+        {
+            // Only a broken connection can now tell the client that what it has is not the whole.
+            context.Abort();
+        }
+        catch (Exception error)
+        {
+            context.Response.Clear();
+            ResponseHeaders.AddTo(context.Response.Headers);
+            await WriteAsync(context, StatusOf(error), error.Message, (error as BadInputException)?.Line);
+        }
+    }
+
+    private static int StatusOf(Exception error) => error switch
+    {
+        RefusedException refused => refused.Status,
+        BadHttpRequestException malformed => malformed.StatusCode,
+        RunNotFoundException => StatusCodes.Status404NotFound,
+        RunStateException => StatusCodes.Status409Conflict,
+        TooLargeException => StatusCodes.Status422UnprocessableEntity,
+        BadInputException => StatusCodes.Status400BadRequest,
+        ClusterUnavailableException => StatusCodes.Status503ServiceUnavailable,
+        _ => StatusCodes.Status500InternalServerError,
+    };
+
+    private static Task WriteAsync(HttpContext context, int status, string detail, int? line = null)
+    {
+        var response = context.Response;
+        response.StatusCode = status;
+        if (status == StatusCodes.Status401Unauthorized)
+            response.Headers.WWWAuthenticate = "Bearer";
+        if (status == StatusCodes.Status503ServiceUnavailable)
+            response.Headers.RetryAfter = "2";
+        var problem = new Problem("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail, line);
+        return response.WriteAsJsonAsync(problem, ApiJson.Options, Problem.MediaType);
+    }
+}

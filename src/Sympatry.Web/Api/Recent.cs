@@ -1,0 +1,23 @@
+namespace Sympatry.Web.Api;
+
+/// <summary>Keeps a value for each of the few keys that were used last.</summary>
+internal sealed class Recent<T>
+    where T : class
+{
+    private const int Capacity = 32;
+
+    private readonly OrderedDictionary<string, T> values = [];
+
+    public T GetOrAdd(string key, Func<T> create)
+    {
+        lock (values)
+        {
+            if (!values.Remove(key, out var value))
+                value = create();
+            if (values.Count == Capacity)
+                values.RemoveAt(0);
+            values.Add(key, value);
+            return value;
+        }
+    }
+}

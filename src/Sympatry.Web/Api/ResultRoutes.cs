@@ -1,0 +1,55 @@
+using System.Threading.RateLimiting;
+using Microsoft.Net.Http.Headers;
+using Sympatry.Cluster;
+using Sympatry.Experiments;
+using Sympatry.Results;
+using Sympatry.Web.Guards;
+
+namespace Sympatry.Web.Api;
+
+/// <param name="Ticket">Stands in for the token for a minute, on this node, as results.zip?ticket=….</param>
+internal sealed record DownloadTicket(string Ticket);
+
+/// <summary>What a user takes away from a run.</summary>
+internal sealed class ResultRoutes(ClusterClient cluster, DownloadTickets tickets)
+{
+    // Each archive takes a thread, and room for a whole results folder.
+    private static readonly ConcurrencyLimiter Archives = new(new ConcurrencyLimiterOptions { PermitLimit = 2, QueueLimit = 32 });
+
+    public void Map(IEndpointRouteBuilder routes)
+    {
+        routes.MapGet("/runs/{id}/results.zip", SendArchiveAsync).Produces<Stream>(contentType: "application/zip")
+            .Named("get_results", "The results folder, or what is finished so far. format=parquet adds Parquet copies.", 400, 404, 503);
+        routes.MapGet("/runs/{id}/experiment.toml", ResolvedAsync).Produces<string>(contentType: "text/plain")
+            .Named("get_experiment", "The run's experiment, with every value resolved.", 404, 503);
+        routes.MapGet("/runs/{id}/inputs/{name}", InputAsync).Produces<Stream>(contentType: "application/octet-stream")
+            .Named("get_input", "One of the run's input files.", 404, 503);
+        routes.MapPost("/runs/{id}/ticket", (string id) => new DownloadTicket(tickets.Issue($"/runs/{id}/results.zip")))
+            .Named("get_ticket", "A ticket with which a browser can download results.zip.");
+    }
+
+    private async Task<string> ResolvedAsync(string id, CancellationToken cancellation) =>
+        ExperimentWriter.Resolve(await cluster.ExperimentAsync(id, cancellation)).Toml;
+
+    private async Task<IResult> InputAsync(string id, string name, CancellationToken cancellation) =>
+        (await cluster.ExperimentAsync(id, cancellation)).Inputs.FirstOrDefault(file => file.Name == name) is { } input
+            ? TypedResults.Bytes(input.Content)
+            : throw new RefusedException(StatusCodes.Status404NotFound, "The run has no such input file.");
+
+    private async Task SendArchiveAsync(string id, string? format, HttpResponse response, CancellationToken cancellation)
+    {
+        if (format is not (null or "csv" or "parquet"))
+            throw new BadInputException("'format' must be csv or parquet.");
+        using var turn = await Archives.AcquireAsync(1, cancellation);
+        if (!turn.IsAcquired)
+            throw new RefusedException(StatusCodes.Status503ServiceUnavailable, "This node is busy with other downloads.");
+
+        var run = await cluster.OpenAsync(id, cancellation);
+        var disposition = new ContentDispositionHeaderValue("attachment");
+        disposition.SetHttpFileName($"{run.Experiment.FolderName}.zip");
+        response.Headers.ContentDisposition = disposition.ToString();
+        response.ContentType = "application/zip";
+        var options = new ResultOptions(Parquet: format == "parquet");
+        await ResultsArchive.WriteAsync(run.Experiment, run.Records, run.History, response.Body, options, cancellation);
+    }
+}

@@ -1,0 +1,87 @@
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+using Sympatry.Cluster.Status;
+using Sympatry.Experiments;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Web.Api;
+
+/// <summary>A run with what it has found so far.</summary>
+internal sealed record RunReport : RunStatus
+{
+    [JsonConstructor]
+    private RunReport()
+        : base("", "", "", default, 0, null, 0, 0, 0, null, 0, null, default, null)
+    {
+    }
+
+    private RunReport(RunStatus status)
+        : base(status)
+    {
+    }
+
+    /// <summary>The observable whose time average the points give.</summary>
+    [JsonPropertyOrder(1)]
+    public string OrderParameter { get; init; } = "";
+
+    /// <summary>The names of its input files.</summary>
+    [JsonPropertyOrder(1)]
+    public string[] Inputs { get; init; } = [];
+
+    /// <summary>The nodes that have worked on it.</summary>
+    [JsonPropertyOrder(1)]
+    public string[] Nodes { get; init; } = [];
+
+    /// <summary>The last few, oldest first.</summary>
+    [JsonPropertyOrder(1)]
+    public Recovery[] RecentRecoveries { get; init; } = [];
+
+    /// <summary>The points with a finished replica, thinned to about a thousand.</summary>
+    [JsonPropertyOrder(1)]
+    public PointReport[] Points { get; init; } = [];
+
+    public static RunReport Of(RunDetail detail, Experiment experiment, Func<int, double> theoryAt) => new(detail.Status)
+    {
+        OrderParameter = experiment.Model.OrderParameter,
+        Inputs = [.. experiment.Inputs.Select(file => file.Name)],
+        Nodes = detail.History.Nodes,
+        RecentRecoveries = detail.RecentRecoveries,
+        Points =
+        [
+            .. detail.Points.Select(point => new PointReport(
+                point.Point, SweptValues(experiment, point.Point), point.Replicas,
+                point.Mean.OrNull(), point.StandardError.OrNull(), theoryAt(point.Point).OrNull())),
+        ],
+    };
+
+    private static JsonObject SweptValues(Experiment experiment, int point) =>
+        new(experiment.SweptAt(point).Select(swept => KeyValuePair.Create<string, JsonNode?>(swept.Parameter, swept.Value switch
+        {
+            NumberValue { Number: var number } when double.IsFinite(number) => number,
+            ListValue list => new JsonArray([.. list.Numbers.Select(number => (JsonNode)number)]),
+            var other => other.ToString(),
+        })));
+}
+
+/// <summary>The order parameter at one point.</summary>
+/// <param name="Parameters">The swept values. Infinity is "inf".</param>
+/// <param name="Replicas">How many have finished.</param>
+/// <param name="Sem">The standard error of the mean, or null for one replica.</param>
+/// <param name="Theory">Null where the theory gives no value for the order parameter.</param>
+internal sealed record PointReport(int Point, JsonObject Parameters, int Replicas, double? Mean, double? Sem, double? Theory);
+
+internal static class SweptValues
+{
+    /// <summary>A point's value on each axis. It spares the hashing that a whole <see cref="Point"/> costs.</summary>
+    public static (string Parameter, Value Value)[] SweptAt(this Experiment experiment, int point)
+    {
+        var swept = new (string, Value)[experiment.Sweep.Count];
+        for (var axis = swept.Length - 1; axis >= 0; axis--)
+        {
+            var (parameter, values) = experiment.Sweep[axis];
+            swept[axis] = (parameter, values[point % values.Count]);
+            point /= values.Count;
+        }
+        return swept;
+    }
+}

@@ -1,0 +1,78 @@
+using System.Net.ServerSentEvents;
+using System.Runtime.CompilerServices;
+using Microsoft.AspNetCore.Http.HttpResults;
+using Sympatry.Cluster;
+using Sympatry.Cluster.Status;
+
+namespace Sympatry.Web.Api;
+
+/// <summary>Reading and controlling runs.</summary>
+internal sealed class RunRoutes(ClusterClient cluster, RunTheories theories, CancellationToken stopping)
+{
+    private static readonly TimeSpan EventInterval = TimeSpan.FromSeconds(1);
+
+    public void Map(IEndpointRouteBuilder routes)
+    {
+        routes.MapGet("/status", (CancellationToken cancellation) => cluster.StatusAsync(cancellation))
+            .Named("status", "The coordinator, the nodes, every unfinished run and the latest finished ones.");
+        routes.MapGet("/runs", (CancellationToken cancellation) => cluster.RunsAsync(cancellation))
+            .Named("list_runs", "Every run, newest first.", 503);
+        routes.MapGet("/runs/{id}", ReportAsync)
+            .Named("get_run", "One run, with its order parameter at the points finished so far.", 404, 503);
+        routes.MapGet("/runs/{id}/events", EventsAsync)
+            .Named("follow_run", "Server-sent 'progress' events with the run, one a second until it is over.", 404, 503);
+        routes.MapDelete("/runs/{id}", DeleteAsync)
+            .Named("delete_run", "Removes a run and its records.", 404, 409, 503);
+        MapControl(routes, "pause", RunCommand.Pause, "Checkpoints a run and frees its threads.");
+        MapControl(routes, "resume", RunCommand.Resume, "Carries on with a paused run.");
+        MapControl(routes, "cancel", RunCommand.Cancel, "Stops a run for good, and keeps its finished simulations.");
+    }
+
+    private void MapControl(IEndpointRouteBuilder routes, string verb, RunCommand command, string summary) =>
+        routes.MapPost($"/runs/{{id}}/{verb}", (string id, CancellationToken cancellation) => cluster.ControlAsync(id, command, cancellation))
+            .Named($"{verb}_run", summary, 404, 409, 503);
+
+    private async Task<RunReport> ReportAsync(string id, CancellationToken cancellation)
+    {
+        var detail = await cluster.DescribeAsync(id, preview: false, cancellation);
+        var experiment = await cluster.ExperimentAsync(id, cancellation);
+        return RunReport.Of(detail, experiment, theories.Of(id, experiment).Given(detail));
+    }
+
+    private async Task<NoContent> DeleteAsync(string id, CancellationToken cancellation)
+    {
+        await cluster.ControlAsync(id, RunCommand.Delete, cancellation);
+        return TypedResults.NoContent();
+    }
+
+    private async Task<ServerSentEventsResult<RunStatus>> EventsAsync(string id, CancellationToken cancellation) =>
+        TypedResults.ServerSentEvents(FollowAsync((await cluster.DescribeAsync(id, preview: false, cancellation)).Status, cancellation));
+
+    private async IAsyncEnumerable<SseItem<RunStatus>> FollowAsync(RunStatus run, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        yield return new(run, "progress");
+        while (!run.IsOver() && !stopping.IsCancellationRequested)
+        {
+            await Task.Delay(EventInterval, cancellation);
+            try
+            {
+                run = (await cluster.DescribeAsync(run.Id, preview: false, cancellation)).Status;
+            }
+            catch (ClusterUnavailableException)
+            {
+                // The stream waits out a fail-over.
+                continue;
+            }
+            catch (RunNotFoundException)
+            {
+                yield break;
+            }
+            yield return new(run, "progress");
+        }
+    }
+}
+
+internal static class RunStates
+{
+    public static bool IsOver(this RunStatus run) => run.State is RunState.Completed or RunState.Cancelled or RunState.Failed;
+}

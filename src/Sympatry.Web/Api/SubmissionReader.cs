@@ -1,0 +1,93 @@
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.WebUtilities;
+using Microsoft.Net.Http.Headers;
+using Sympatry.Experiments;
+using Sympatry.Experiments.Text;
+using Sympatry.Models;
+
+namespace Sympatry.Web.Api;
+
+/// <summary>Reads an experiment from a request: its TOML as the whole body, or a multipart form that has its input files too.</summary>
+internal static class SubmissionReader
+{
+    public const string ExperimentPart = "experiment";
+
+    private const string DefaultSource = "experiment.toml";
+    private const int MostParts = 16;
+    private const long MostFormBytes = Limits.InputBytes + 2L * Limits.ExperimentBytes;
+
+    public static async Task<Experiment> ReadAsync(HttpRequest request, IReadOnlyList<Model> catalog, CancellationToken cancellation)
+    {
+        // Any other type counts as TOML, since curl calls a plain body a URL-encoded form.
+        var type = request.GetTypedHeaders().ContentType;
+        var isForm = type?.MediaType.Equals("multipart/form-data", StringComparison.OrdinalIgnoreCase) == true;
+
+        // The server drains a refused body up to its own limit. Cutting it off sooner would lose the client the reason.
+        request.HttpContext.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MostFormBytes;
+        if (request.ContentLength > (isForm ? MostFormBytes : Limits.ExperimentBytes))
+            throw TooLarge();
+
+        var (text, files) = isForm
+            ? await ReadFormAsync(request.Body, HeaderUtilities.RemoveQuotes(type!.Boundary).Value, cancellation)
+            : (new InputFile(DefaultSource, await ReadAsync(request.Body, Limits.ExperimentBytes, cancellation)), []);
+        return ExperimentLoader.Load(new ExperimentBundle(ExperimentLoader.Decode(text.Content, text.Name), files), catalog, text.Name);
+    }
+
+    private static async Task<(InputFile Text, List<InputFile> Files)> ReadFormAsync(Stream body, string? boundary, CancellationToken cancellation)
+    {
+        if (boundary is not { Length: > 0 and <= 70 })
+            throw Malformed("its Content-Type needs a boundary of 1 to 70 characters");
+        var reader = new MultipartReader(boundary, body, bufferSize: 1 << 16);
+        InputFile? text = null;
+        List<InputFile> files = [];
+        try
+        {
+            while (await reader.ReadNextSectionAsync(cancellation) is { } section)
+            {
+                if (files.Count == MostParts)
+                    throw Malformed($"it has more than {MostParts} parts");
+                var (part, file) = NamesOf(section);
+                if (part == ExperimentPart && text is null)
+                    text = new InputFile(file ?? DefaultSource, await ReadAsync(section.Body, Limits.ExperimentBytes, cancellation));
+                else if (files.Exists(other => other.Name == (file ?? part)))
+                    throw Malformed($"it has two files called {Wording.Quote(file ?? part)}");
+                else
+                    files.Add(new InputFile(file ?? part, await ReadAsync(section.Body, Limits.InputBytes, cancellation)));
+            }
+        }
+        catch (Exception error) when (error is InvalidDataException or (IOException and not BadHttpRequestException))
+        {
+            throw Malformed("it is cut short, or its parts do not follow its boundary");
+        }
+
+        if (text is null && files.FindAll(file => file.Name.EndsWith(".toml", StringComparison.OrdinalIgnoreCase)) is [var only])
+            files.Remove(text = only);
+        return (text ?? throw Malformed($"it needs a part called '{ExperimentPart}', as from curl -F {ExperimentPart}=@FILE.toml"), files);
+    }
+
+    private static (string Part, string? File) NamesOf(MultipartSection section)
+    {
+        var header = section.GetContentDispositionHeader() ?? throw Malformed("a part has no Content-Disposition");
+        var path = HeaderUtilities.RemoveQuotes(header.FileNameStar.HasValue ? header.FileNameStar : header.FileName).Value;
+        return (HeaderUtilities.RemoveQuotes(header.Name).Value ?? "", path?.Split('/', '\\')[^1] is { Length: > 0 } file ? file : null);
+    }
+
+    private static async Task<byte[]> ReadAsync(Stream body, int mostBytes, CancellationToken cancellation)
+    {
+        using var content = new MemoryStream();
+        var block = new byte[1 << 16];
+        for (int read; (read = await body.ReadAsync(block, cancellation)) > 0;)
+        {
+            if (content.Length + read > mostBytes)
+                throw TooLarge();
+            content.Write(block, 0, read);
+        }
+        return content.ToArray();
+    }
+
+    private static RefusedException TooLarge() => new(
+        StatusCodes.Status413PayloadTooLarge,
+        $"The request is too large. An experiment may have {Wording.Bytes(Limits.ExperimentBytes)}, and its input files {Wording.Bytes(Limits.InputBytes)}.");
+
+    private static RefusedException Malformed(string fault) => new(StatusCodes.Status400BadRequest, $"The form cannot be read: {fault}.");
+}

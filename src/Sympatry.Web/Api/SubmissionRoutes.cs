@@ -1,0 +1,69 @@
+using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Mvc;
+using Sympatry.Cluster;
+using Sympatry.Cluster.Status;
+using Sympatry.Experiments;
+
+namespace Sympatry.Web.Api;
+
+/// <summary>Whether an experiment is valid, and then its plan.</summary>
+/// <param name="Line">The line of the fault, from 1, if it has one.</param>
+/// <param name="MemoryBytes">An estimate for the largest simulation.</param>
+/// <param name="DiskBytes">An estimate for the results.</param>
+internal sealed record Verdict(
+    bool Valid, string? Error, int? Line, int Points, int Simulations, double MemoryBytes, double DiskBytes, IReadOnlyList<string> Warnings);
+
+internal sealed record BundledExample(string Name, string Summary, string Toml);
+
+/// <summary>Checking and starting experiments.</summary>
+internal sealed class SubmissionRoutes(ClusterClient cluster)
+{
+    public const string KeyHeader = "Idempotency-Key";
+
+    private const int LongestKey = 200;
+
+    public void Map(IEndpointRouteBuilder routes)
+    {
+        routes.MapPost("/runs", SubmitAsync).TakesExperiment()
+            .Named("submit_run", "Starts a run, and answers once it is stored. The same Idempotency-Key gives the same run.", 400, 404, 413, 422, 503);
+        routes.MapPost("/check", CheckAsync).TakesExperiment()
+            .Named("check_experiment", "Validates an experiment without starting it. An invalid one also gets 200, with the fault.", 400, 413);
+        routes.MapGet("/examples", () => Examples.All.Select(example => new BundledExample(example.Name, example.Description, example.Text)))
+            .Named("list_examples", "The bundled experiments.");
+    }
+
+    private async Task<Created<RunStatus>> SubmitAsync(
+        HttpRequest request,
+        [FromQuery(Name = "tiles")] int? tiles,
+        [FromQuery(Name = "checkpoint_seconds")] double? checkpointSeconds,
+        [FromQuery(Name = "extends")] string? extendsRun,
+        [FromHeader(Name = KeyHeader)] string? key,
+        CancellationToken cancellation)
+    {
+        // A misspelt option would otherwise cost a week's run its checkpoints without a word.
+        if (request.Query.Keys.Except(["tiles", "checkpoint_seconds", "extends"], StringComparer.OrdinalIgnoreCase).Any())
+            throw new BadInputException("The query may hold only 'tiles', 'checkpoint_seconds' and 'extends'.");
+        if (key?.Length > LongestKey)
+            throw new BadInputException($"{KeyHeader} may have at most {LongestKey} characters.");
+
+        var experiment = await SubmissionReader.ReadAsync(request, cluster.Catalog, cancellation);
+        var options = checkpointSeconds is { } seconds ? new RunOptions(tiles, seconds) : new RunOptions(tiles);
+        var run = await cluster.SubmitAsync(experiment, options, string.IsNullOrEmpty(key) ? null : key, extendsRun, cancellation);
+        return TypedResults.Created($"/runs/{run.Id}", run);
+    }
+
+    private async Task<Verdict> CheckAsync(HttpRequest request, CancellationToken cancellation)
+    {
+        try
+        {
+            var experiment = await SubmissionReader.ReadAsync(request, cluster.Catalog, cancellation);
+            var estimate = ResourceEstimate.Of(experiment);
+            var (memory, disk) = (Math.Ceiling(estimate.LargestMemoryBytes), Math.Ceiling(estimate.DiskBytes));
+            return new Verdict(true, null, null, experiment.Points, experiment.Simulations, memory, disk, estimate.Warnings);
+        }
+        catch (BadInputException fault)
+        {
+            return new Verdict(false, fault.Message, fault.Line, 0, 0, 0, 0, []);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+// Chooses the view, and keeps it fed from the node.
+import { Refusal, forgetToken, hasToken, json, keepToken } from "./api.js";
+import { byId, say, setText } from "./dom.js";
+import { clock } from "./format.js";
+import { showOverview } from "./overview.js";
+import { clearRun, showRun, startRunActions } from "./run.js";
+import { openSubmission } from "./submission.js";
+import { startTheme } from "./theme.js";
+
+const REFRESH_MS = 1000;
+const PATIENCE_MS = 5000;
+
+let view = "";
+let runId = "";
+let timer = 0;
+let latestRequest = 0;
+let heardAt = 0;
+/** @type {{ version: string, token_required: boolean } | null} */
+let about = null;
+
+function route() {
+  // Run ids need no escaping, so the address holds them as they are.
+  runId = /^#\/runs\/(.+)$/.exec(location.hash)?.[1] ?? "";
+  const wanted = runId ? "run" : location.hash === "#/new" ? "new" : "overview";
+  const first = view === "";
+  view = about?.token_required && !hasToken() ? "sign-in" : wanted;
+  for (const section of document.querySelectorAll(".view")) section.toggleAttribute("hidden", section.id !== view);
+  if (view === "run") clearRun("Loading…");
+  if (view === "new") void openSubmission();
+  if (view === "sign-in") {
+    say(byId("connection"), "Locked", "");
+    byId("token").focus();
+  } else if (!first) {
+    byId(view).querySelector("h1")?.focus();
+  }
+  void refresh(true);
+}
+
+/** @param {boolean} [fresh] The user has just done something, which the view that the node shares between pages may not show yet. */
+async function refresh(fresh = false) {
+  clearTimeout(timer);
+  const request = ++latestRequest;
+  if (view === "sign-in") return;
+  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const query = new URLSearchParams({ ...(runId && { run: runId }), ...(fresh && { fresh: "true" }) });
+  const answer = await json(about ? `live?${query}` : "about", { signal }).catch((error) => error);
+  if (request !== latestRequest) return;
+  // A hidden tab costs the cluster nothing.
+  if (!document.hidden) timer = setTimeout(refresh, REFRESH_MS);
+
+  if (answer instanceof Refusal && answer.status === 401) {
+    say(byId("token-error"), hasToken() ? "The node refused that token." : null);
+    forgetToken();
+    about = { version: about?.version ?? "", token_required: true };
+    route();
+  } else if (answer instanceof Error) {
+    const since = heardAt ? ` What you see is from ${clock(heardAt)}.` : "";
+    showConnection("Offline", "bad", `This node does not answer.${since} Reconnecting; any other node serves this page too.`);
+  } else if (!about) {
+    about = answer;
+    setText(byId("version"), `Sympatry ${answer.version}`);
+    route();
+  } else {
+    show(answer);
+  }
+}
+
+/** @param {LiveView} live */
+function show(live) {
+  heardAt = Date.now();
+  if (live.stale) showConnection("Stale", "warn", "The coordinator does not answer, so the runs are shown as last heard. Still trying.");
+  else showConnection("Live", "good", null);
+  if (view === "overview") showOverview(live);
+  if (view === "run") showRun(live);
+}
+
+/** @param {string} word @param {Tone} tone @param {string | null} notice */
+function showConnection(word, tone, notice) {
+  say(byId("connection"), word, tone);
+  say(byId("stale"), notice, tone);
+  document.querySelector("main")?.toggleAttribute("data-stale", notice !== null);
+}
+
+byId("token-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  const input = byId("token", HTMLInputElement);
+  const token = input.value.trim();
+  input.value = "";
+  if (!/^[!-~]+$/.test(token)) return say(byId("token-error"), "A token has no spaces or accents.");
+  keepToken(token);
+  route();
+});
+addEventListener("hashchange", () => about && route());
+document.addEventListener("visibilitychange", () => document.hidden || refresh());
+startTheme();
+startRunActions(() => refresh(true));
+void refresh();

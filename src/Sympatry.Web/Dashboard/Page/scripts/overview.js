@@ -1,0 +1,65 @@
+import { byId, field, fill, fromTemplate, say, setText, showBadges, showList } from "./dom.js";
+import { bytes, clock, counted, duration, percent } from "./format.js";
+import { aboutRun, isLost, isOver, nodeState, showFigures, showState } from "./status.js";
+
+/** @param {LiveView} live */
+export function showOverview({ cluster, last_recoveries }) {
+  const runs = [...cluster.runs.filter((run) => !isOver(run)), ...cluster.runs.filter(isOver)];
+  document.title = "Sympatry";
+  setText(byId("headline"), headline(cluster));
+  showBadges(byId("verdicts"), verdicts(cluster));
+  byId("runs").hidden = runs.length === 0;
+  byId("no-runs").hidden = runs.length > 0 || cluster.stale;
+  showList(byId("runs"), runs, (run) => run.id, () => fromTemplate("run-row"), (row, run) => showRun(row, run, last_recoveries[run.id]));
+  showList(byId("nodes"), cluster.nodes, (node) => node.address, () => fromTemplate("node-card"),
+    (card, node) => showNode(card, node, node.address === cluster.coordinator));
+}
+
+/** @param {ClusterStatus} cluster */
+function headline({ runs, stale }) {
+  const active = runs.filter((run) => run.state === "running" || run.state === "queued");
+  if (active.length === 0) return stale ? "Waiting for the coordinator" : runs.length === 0 ? "Ready for a first run" : "Nothing is running";
+  const what = active.length === 1 ? `${active[0].name} is ${percent(active[0].progress)} done` : `${active.length} runs are under way`;
+  if (active.some((run) => run.eta_seconds === null)) return what;
+  const seconds = Math.max(...active.map((run) => run.eta_seconds ?? 0));
+  return `${what}, with ${duration(seconds)} to go${seconds > 600 ? ` (${clock(Date.now() + seconds * 1000)})` : ""}`;
+}
+
+/** @param {ClusterStatus} cluster */
+function verdicts({ nodes, runs }) {
+  const up = nodes.filter((node) => node.status === "up" && node.reachable);
+  const threads = up.reduce((sum, node) => sum + node.threads, 0);
+  const [failed, paused] = ["failed", "paused"].map((state) => runs.filter((run) => run.state === state).length);
+  const lost = nodes.filter(isLost).length;
+  /** @type {[string, Tone][]} */
+  const badges = [[`${counted(up.length, "node")} up, ${counted(threads, "thread")}`, up.length > 0 ? "good" : "warn"]];
+  if (lost > 0) badges.push([`${counted(lost, "node")} lost`, "bad"]);
+  if (failed > 0) badges.push([`${counted(failed, "run")} failed`, "bad"]);
+  if (paused > 0) badges.push([`${counted(paused, "run")} paused`, "warn"]);
+  return badges;
+}
+
+/** @param {HTMLElement} row @param {RunStatus} run @param {Recovery | undefined} recovery */
+function showRun(row, run, recovery) {
+  fill(row, { name: run.name, about: aboutRun(run) });
+  field(row, "name").setAttribute("href", `#/runs/${encodeURIComponent(run.id)}`);
+  showState(field(row, "state"), run);
+  showFigures(row, run);
+  const recovered = recovery ? `Recovered at ${clock(recovery.at)}: ${recovery.cause}` : null;
+  say(field(row, "trouble"), run.error ?? recovered, run.error ? "bad" : "warn");
+}
+
+/** @param {HTMLElement} card @param {NodeStatus} node @param {boolean} coordinates */
+function showNode(card, node, coordinates) {
+  const about = `${coordinates ? "Coordinator · " : ""}${counted(node.threads, "thread")} · ${counted(node.parts, "part")}`;
+  fill(card, {
+    address: node.address,
+    about: isLost(node) ? "It does not answer. Its work goes to the other nodes." : about,
+    load: `${Math.round(node.load * 100)}%`,
+    memory: `${bytes(node.memory_bytes)} of ${bytes(node.memory_limit_bytes)}`,
+  });
+  say(field(card, "state"), ...nodeState(node));
+  field(card, "gauges").hidden = isLost(node);
+  field(card, "loadBar").setAttribute("value", String(node.load));
+  field(card, "memoryBar").setAttribute("value", String(node.memory_bytes / Math.max(1, node.memory_limit_bytes)));
+}

@@ -1,0 +1,43 @@
+// How a run's and a node's state read, in every view alike.
+import { field, fill, say, setTone } from "./dom.js";
+import { NONE, clock, compact, duration, percent, whole } from "./format.js";
+
+/** @type {Record<RunState, Tone>} */
+const TONES = { queued: "", running: "busy", paused: "warn", completed: "good", cancelled: "", failed: "bad" };
+
+/** @param {RunStatus} run */
+export const isOver = (run) => ["completed", "cancelled", "failed"].includes(run.state);
+
+/** @param {RunStatus} run */
+export const aboutRun = (run) => `${run.model} · ${run.id} · submitted ${clock(run.submitted_at)}`;
+
+/** @param {HTMLElement} badge @param {RunStatus} run */
+export const showState = (badge, run) => say(badge, run.state, TONES[run.state]);
+
+/** @param {NodeStatus} node */
+export const isLost = (node) => !node.reachable || node.status === "down" || node.status === "removed";
+
+/** @param {NodeStatus} node @returns {[string, Tone]} */
+export function nodeState(node) {
+  if (isLost(node)) return [node.status === "down" || node.status === "removed" ? "lost" : "unreachable", "bad"];
+  return [node.status, node.status === "up" ? "good" : "warn"];
+}
+
+/** @param {HTMLElement} parent @param {RunStatus} run */
+export function showFigures(parent, run) {
+  const running = run.state === "running";
+  const remaining = running && run.eta_seconds !== null ? duration(run.eta_seconds) : NONE;
+  fill(parent, {
+    progress: percent(run.progress),
+    timeLabel: run.finished_at ? "Ended after" : "Time remaining",
+    time: run.finished_at ? duration((Date.parse(run.finished_at) - Date.parse(run.submitted_at)) / 1000) : remaining,
+    simulations: `${whole(run.simulations_done)} / ${whole(run.simulations)}`,
+    speed: running ? compact(run.steps_per_second) : NONE,
+    checkpoint: isOver(run) || run.checkpoint_age_seconds === null ? NONE : `${duration(run.checkpoint_age_seconds)} ago`,
+    recoveries: whole(run.recoveries),
+  });
+  setTone(field(parent, "recoveries"), run.recoveries > 0 ? "warn" : "");
+  const bar = field(parent, "bar");
+  bar.setAttribute("value", String(run.progress));
+  setTone(bar, TONES[run.state]);
+}

@@ -1,0 +1,73 @@
+// The order parameter against the swept parameter.
+import { Chart } from "./chart.js";
+import { byId, create, say, setText, showList } from "./dom.js";
+import { counted, number, whole, withError } from "./format.js";
+import { curveColour } from "./theme.js";
+
+const chart = new Chart(byId("sweep-chart"), 290);
+const table = byId("points", HTMLDetailsElement);
+/** @type {SweepChart | null} */
+let shown = null;
+table.addEventListener("toggle", showTable);
+
+/** @param {SweepChart} sweep */
+export function showSweep(sweep) {
+  shown = sweep;
+  const { parameter, observable, curves } = sweep;
+  const points = curves.reduce((sum, curve) => sum + curve.x.length, 0);
+  setText(byId("sweep-title"), parameter ? `${observable} against ${parameter}` : observable);
+  setText(byId("sweep-note"), note(sweep, points));
+  say(byId("single-point"), parameter ? null : withError(curves[0].mean[0] ?? null, curves[0].sem[0] ?? null));
+  chart.show(parameter ? plotOf(sweep, parameter) : null);
+  showList(byId("sweep-legend"), curves.length > 1 ? curves : [], (curve) => curve.label, () => create("li"), (item, curve) => {
+    setText(item, curve.label);
+    item.style.setProperty("--mark", `var(--${curveColour(curves.indexOf(curve))})`);
+  });
+  table.hidden = points === 0 || !parameter;
+  showTable();
+}
+
+/** @param {SweepChart} sweep @param {number} points */
+function note({ parameter, theory_name, curves }, points) {
+  const hasTheory = curves.some((curve) => curve.theory.some((value) => value !== null));
+  const theory = parameter ? `The line is the theory's ${theory_name}.` : `The theory's ${theory_name} is ${number(curves[0].theory[0])}.`;
+  const what = parameter ? counted(points, "point") : counted(curves[0].replicas[0] ?? 0, "replica");
+  const simulated = points === 0 ? "No simulation has finished." : `Mean and standard error of the time average, ${what}.`;
+  return hasTheory ? `${simulated} ${theory}` : simulated;
+}
+
+/** @param {SweepChart} sweep @param {SweepCurve} curve @param {number} x */
+function place({ parameter, categories }, curve, x) {
+  return `${parameter} = ${categories?.[x] ?? number(x, 7)}${curve.label ? `, ${curve.label}` : ""}`;
+}
+
+/** @param {SweepChart} sweep @param {string} parameter @returns {import("./chart.js").Plot} */
+function plotOf(sweep, parameter) {
+  const margin = sweep.categories ? 0.5 : (sweep.to - sweep.from) * 0.03 || 0.5;
+  return {
+    xLabel: parameter,
+    yLabel: sweep.observable,
+    xRange: [sweep.from - margin, sweep.to + margin],
+    categories: sweep.categories,
+    marker: sweep.critical === null ? null : { x: sweep.critical, label: `critical ${number(sweep.critical, 3)}` },
+    traces: sweep.curves.flatMap((curve, index) => [
+      {
+        kind: "line", colour: sweep.curves.length > 1 ? curveColour(index) : "curve-1", x: curve.theory_x, y: curve.theory,
+        describe: (at) => `${place(sweep, curve, curve.theory_x[at])}: theory ${number(curve.theory[at])}`,
+      },
+      {
+        kind: "points", colour: curveColour(index), x: curve.x, y: curve.mean, error: curve.sem,
+        describe: (at) => `${place(sweep, curve, curve.x[at])}: ${withError(curve.mean[at], curve.sem[at])}`,
+      },
+    ]),
+  };
+}
+
+function showTable() {
+  const sweep = shown;
+  if (!sweep || !table.open) return;
+  const rows = sweep.curves.flatMap((curve) =>
+    curve.x.map((x, at) => [place(sweep, curve, x), whole(curve.replicas[at]), number(curve.mean[at]), number(curve.sem[at], 2)]));
+  showList(byId("point-rows"), rows, (_, index) => index, () => create("tr"),
+    (row, cells) => showList(row, cells, (_, index) => index, () => create("td"), setText));
+}

@@ -1,0 +1,123 @@
+// What the node sends. /openapi.json is the reference.
+
+type RunState = "queued" | "running" | "paused" | "completed" | "cancelled" | "failed";
+type Tone = "busy" | "good" | "warn" | "bad" | "";
+
+interface RunStatus {
+  id: string;
+  name: string;
+  model: string;
+  state: RunState;
+  progress: number;
+  eta_seconds: number | null;
+  simulations: number;
+  simulations_done: number;
+  recoveries: number;
+  error: string | null;
+  steps_per_second: number;
+  checkpoint_age_seconds: number | null;
+  submitted_at: string;
+  finished_at: string | null;
+}
+
+interface NodeStatus {
+  address: string;
+  status: string;
+  reachable: boolean;
+  threads: number;
+  parts: number;
+  load: number;
+  memory_bytes: number;
+  memory_limit_bytes: number;
+}
+
+interface ClusterStatus {
+  coordinator: string | null;
+  stale: boolean;
+  nodes: NodeStatus[];
+  runs: RunStatus[];
+}
+
+interface SweepCurve {
+  label: string;
+  x: number[];
+  replicas: number[];
+  mean: (number | null)[];
+  sem: (number | null)[];
+  theory_x: number[];
+  theory: (number | null)[];
+}
+
+interface SweepChart {
+  parameter: string | null;
+  observable: string;
+  theory_name: string | null;
+  categories: string[] | null;
+  from: number;
+  to: number;
+  critical: number | null;
+  curves: SweepCurve[];
+}
+
+interface PictureView {
+  kind: "lattice" | "histogram" | "ranks";
+  width: number;
+  x_label: string;
+  y_label: string;
+  maximum: number;
+  shades: string | null;
+  counts: number[] | null;
+}
+
+interface PartPlace {
+  first_unit: number;
+  units: number;
+  node: string;
+}
+
+interface SimulationView {
+  label: string;
+  step: number;
+  last_step: number;
+  steps: number[];
+  series: Record<string, (number | null)[]>;
+  picture: PictureView | null;
+  parts: PartPlace[];
+}
+
+interface Recovery {
+  at: string;
+  cause: string;
+}
+
+interface LiveRun {
+  status: RunStatus;
+  recoveries: Recovery[];
+  sweep: SweepChart;
+  simulation: SimulationView | null;
+}
+
+interface LiveView {
+  cluster: ClusterStatus;
+  last_recoveries: Record<string, Recovery>;
+  run: LiveRun | null;
+  run_missing: boolean;
+  stale: boolean;
+}
+
+interface Verdict {
+  valid: boolean;
+  error: string | null;
+  line: number | null;
+  points: number;
+  simulations: number;
+  memory_bytes: number;
+  disk_bytes: number;
+  warnings: string[];
+}
+
+interface Example {
+  name: string;
+  summary: string;
+  toml: string;
+}

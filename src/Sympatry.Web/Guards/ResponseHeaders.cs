@@ -1,0 +1,23 @@
+namespace Sympatry.Web.Guards;
+
+/// <summary>Tells a browser to run only the dashboard's own scripts, to ask no other host, and to lend no answer to another site.</summary>
+internal static class ResponseHeaders
+{
+    private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+
+    public static Task AddAsync(HttpContext context, RequestDelegate next)
+    {
+        AddTo(context.Response.Headers);
+        return next(context);
+    }
+
+    public static void AddTo(IHeaderDictionary headers)
+    {
+        headers.ContentSecurityPolicy = Policy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
+        headers["Referrer-Policy"] = "same-origin";
+        headers["Cross-Origin-Resource-Policy"] = "same-origin";
+    }
+}
