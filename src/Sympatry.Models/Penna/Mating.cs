@@ -85,28 +85,41 @@ internal sealed class Mating(PennaRules rules, Nursery nursery) : IDisposable
         choice.Reset(counts);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Pair(Shard shard, ReadOnlySpan<uint> batch)
+    // Three short loops let the processor work on many couples at once, where one long one would not.
+    private void Pair(Shard shard, Span<uint> batch)
     {
         shard.Draw(draws, 2 * batch.Length);
-        mothers.Resize(batch.Length);
-        Columns everyone = shard.Population.From(0), mother = mothers.From(0);
+        var everyone = shard.Population.From(0);
+        batch = batch[..ChooseFathers(everyone.Lives, batch)];
+        FetchMothers(everyone, batch);
+        FetchFathers(batch.Length);
+    }
+
+    /// <summary>Moves the females that find a father to the front of the batch, and counts them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private int ChooseFathers(Span<uint> lives, Span<uint> batch)
+    {
         var couples = 0;
         for (var index = 0; index < batch.Length; index++)
         {
-            var female = (int)batch[index];
-            var life = everyone.Lives[female];
-            var trait = choice.Choose(life, draws[2 * index]);
+            var trait = choice.Choose(lives[(int)batch[index]], draws[2 * index]);
             if (trait == MateChoice.NoMale)
                 continue;
             chosen[couples] = suitorStarts[trait] + (int)(((ulong)draws[(2 * index) + 1] * (uint)suitorCounts[trait]) >> 32);
-            mother.Set(couples++, everyone.GenomeAt(female), life);
+            batch[couples++] = batch[index];
         }
-        mothers.Resize(couples);
-        FetchFathers(couples);
+        return couples;
     }
 
-    // A short loop of its own lets many cache misses overlap.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void FetchMothers(Columns everyone, ReadOnlySpan<uint> batch)
+    {
+        mothers.Resize(batch.Length);
+        var mother = mothers.From(0);
+        for (var couple = 0; couple < batch.Length; couple++)
+            mother.Set(couple, everyone.GenomeAt((int)batch[couple]), everyone.Lives[(int)batch[couple]]);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void FetchFathers(int couples)
     {

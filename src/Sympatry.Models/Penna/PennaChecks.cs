@@ -21,11 +21,11 @@ internal static class PennaChecks
         new("Choosing the closest mate, or mating in shards, also gives speciation", Variants),
     ];
 
-    /// <summary>With one class and no disease, crowding settles where a female leaves one daughter.</summary>
+    /// <summary>With one class, no disease and no selective female, crowding settles where a female leaves one daughter.</summary>
     private static IReadOnlyList<Finding> Demography(Model model)
     {
         const int Capacity = 200_000, Replicas = 12;
-        var values = ParameterValues.Defaults(model).With("capacity", Capacity).With("mutations", 0)
+        var values = ParameterValues.Defaults(model).With("capacity", Capacity).With("mutations", 0).With("selectivity_mutation", 0)
             .With("intermediate_from", 0).With("intermediate_to", Loci);
         var rules = new PennaRules(values);
         var ages = Enumerable.Range(0, Loci + 1).ToList();
@@ -34,11 +34,11 @@ internal static class PennaChecks
         var runs = Enumerable.Range(0, Replicas).Select(replica => Settle(model, values, 400, 400, replica)).ToList();
         return [Compare("population", 1 - survival), Compare("mean_age", meanAge)];
 
-        // Five standard errors, and the bias of a finite population, which is of the order of its inverse.
+        // Five standard errors, and the bias of a finite population, which is a share of about 3/N.
         Finding Compare(string observable, double exact)
         {
             var (mean, deviation) = runs.Select(run => run[observable]).MeanStandardDeviation();
-            return new Finding(observable, exact, mean, (5 * deviation / Math.Sqrt(Replicas)) + (exact / (Capacity * (1 - survival))));
+            return new Finding(observable, exact, mean, (5 * deviation / Math.Sqrt(Replicas)) + (3 * exact / (Capacity * (1 - survival))));
         }
     }
 
@@ -74,8 +74,9 @@ internal static class PennaChecks
         Dictionary<string, double> below = Settle(model, values.With("competition", 0.45)), above = Settle(model, values.With("competition", 0.55));
         return
         [
-            .. Phases("", below, above),
-            new("pi, x = 0.55", 0, above["pi"], Claim * below["pi"]),
+            new("selective, x = 0.45", 0, below["selective"], Claim),
+            new("selective, x = 0.55", 1, above["selective"], Claim),
+            new("pi over p1, x = 0.55", 0, above["pi"] / above["p1"], Claim),
             new("p1 + pi at x = 0.55, over that at 0.45", 1, (above["p1"] + above["pi"]) / (below["p1"] + below["pi"]), Claim),
         ];
     }
@@ -83,17 +84,20 @@ internal static class PennaChecks
     private static IReadOnlyList<Finding> Variants(Model model)
     {
         var defaults = ParameterValues.Defaults(model);
-        return [.. BothEnds("closest, ", defaults.With("mate_choice", "closest")), .. BothEnds("4 shards, ", defaults.With("shards", 4))];
+        return [.. BothEnds("closest", defaults.With("mate_choice", "closest")), .. BothEnds("4 shards", defaults.With("shards", 4))];
 
-        Finding[] BothEnds(string label, ParameterValues values) =>
-            Phases(label, Settle(model, values.With("competition", 0), 2000), Settle(model, values.With("competition", 1), 2000));
+        // Choosing the closest costs a female little at x = 0, so selectivity drifts there. The classes show the phase more surely.
+        Finding[] BothEnds(string label, ParameterValues values)
+        {
+            Dictionary<string, double> mixed = Settle(model, values.With("competition", 0), 1000), split = Settle(model, values, 2000);
+            return
+            [
+                new($"{label}: p1 over pi, x = 0", 0, mixed["p1"] / mixed["pi"], Claim),
+                new($"{label}: pi over p1, x = 1", 0, split["pi"] / split["p1"], Claim),
+                new($"{label}: selective, x = 1", 1, split["selective"], Claim),
+            ];
+        }
     }
-
-    private static Finding[] Phases(string label, Dictionary<string, double> mixed, Dictionary<string, double> split) =>
-    [
-        new($"{label}selective, below the transition", 0, mixed["selective"], Claim),
-        new($"{label}selective, above it", 1, split["selective"], Claim),
-    ];
 
     private static Dictionary<string, double> Settle(Model model, ParameterValues values, int steps = 8000, int averaged = 1000, int replica = 0)
     {

@@ -23,7 +23,7 @@ public sealed class IntegrationTests
     {
         const int Time = 25, Substeps = 8000;
         double[] now = [p1, pi, p2];
-        using var simulation = Lockstep.Start(MeanFieldCases.Model, Values(a, b, x, p1, pi, p2));
+        using var simulation = Lockstep.Start(Engine, Values(a, b, x, p1, pi, p2));
         for (var time = 0; time < Time; time++)
         {
             for (var substep = 0; substep < Substeps; substep++)
@@ -65,8 +65,8 @@ public sealed class IntegrationTests
     public void A_checkpoint_resumes_with_the_same_bits()
     {
         var values = Values(7, 0.01, 0.6, 1e-9, 0.3, 0);
-        using var first = Lockstep.Start(MeanFieldCases.Model, values);
-        using var resumed = new Lockstep(MeanFieldCases.Model, values);
+        using var first = Lockstep.Start(Engine, values);
+        using var resumed = new Lockstep(Engine, values);
         first.Advance(2);
         resumed.LoadFrom(first);
         resumed.Advance(3);
@@ -75,11 +75,11 @@ public sealed class IntegrationTests
 
     [Fact]
     public void A_value_too_small_to_integrate_is_refused_by_name() =>
-        Assert.Equal("exchange", Assert.Throws<ParameterException>(() => MeanFieldCases.Model.Configure(Values(1, 1e-200, 1))).Key);
+        Assert.Equal("exchange", Assert.Throws<ParameterException>(() => Engine.Configure(Values(1, 1e-200, 1))).Key);
 
     private static double[] Integrate(ParameterValues values, int time)
     {
-        using var simulation = Lockstep.Start(MeanFieldCases.Model, values);
+        using var simulation = Lockstep.Start(Engine, values);
         simulation.Advance(time);
         return State(simulation);
     }

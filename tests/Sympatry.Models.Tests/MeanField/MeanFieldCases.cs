@@ -6,10 +6,10 @@ namespace Sympatry.Models.Tests.MeanField;
 
 internal static class MeanFieldCases
 {
-    public static MeanFieldModel Model { get; } = new();
+    public static MeanFieldModel Engine { get; } = new();
 
     public static ParameterValues Values(double a, double b, double x, double p1 = 0.1, double pi = 0.1, double p2 = 0.1) =>
-        ParameterValues.Defaults(Model).With("birth_rate", a).With("exchange", b).With("competition", x)
+        ParameterValues.Defaults(Engine).With("birth_rate", a).With("exchange", b).With("competition", x)
             .With("initial_p1", p1).With("initial_pi", pi).With("initial_p2", p2);
 
     /// <summary>Points from the whole valid range, with its ends and the transition well represented.</summary>

@@ -1,0 +1,23 @@
+using Sympatry.Models.Tests.Checks;
+using static Sympatry.Models.Tests.Penna.PennaCases;
+
+namespace Sympatry.Models.Tests.Penna;
+
+public sealed class PennaCheckTests
+{
+    [Fact]
+    public void The_engine_passes_its_checks() =>
+        Assert.All(Engine.Checks.SelectMany(check => check.Run(Engine)), finding => Assert.True(finding.Passed, finding.ToString()));
+
+    [Theory]
+    [InlineData("Demography", "maturity", 9)]
+    [InlineData("One generation", "threshold", 2)]
+    [InlineData("One generation", "mutations", 2)]
+    [InlineData("Speciation", "competition", 0.45)]
+    public void A_wrong_rule_fails_a_check(string check, string parameter, double value)
+    {
+        var wrong = new AlteredModel(Engine, values => values.With(parameter, value));
+        var findings = Engine.Checks.Single(candidate => candidate.Name.StartsWith(check, StringComparison.Ordinal)).Run(wrong);
+        Assert.Contains(findings, finding => !finding.Passed);
+    }
+}
