@@ -43,8 +43,14 @@ internal sealed class Frame : IDisposable
     /// <param name="roomBeside">Shared by a figure's panels, so that their labels line up.</param>
     public void Draw(SKCanvas canvas, float roomBeside)
     {
-        using (new SKAutoCanvasRestore(canvas))
-            Plot.Render(canvas, (int)(box.Right + roomBeside), (int)(box.Bottom + RoomBelow));
+        // Plot.Render draws a new plot twice, in case a handler moved its axes. That would double an SVG and darken what is translucent.
+        using var pack = new RenderPack(Plot, new PixelRect(0, box.Right + roomBeside, box.Bottom + RoomBelow, 0), canvas);
+        foreach (var action in Plot.RenderManager.RenderActions)
+        {
+            pack.CanvasState.Save();
+            action.Render(pack);
+            pack.CanvasState.RestoreAll();
+        }
         Lettering.Label.Fitting(x.Label, Math.Max(box.Width, 160) + 40).Draw(canvas, x.Label, box.MidX, box.Bottom + 39, anchor: 0.5f);
         var baseline = ticksAtRight ? box.Right + roomBeside - 8 : box.Left - roomBeside + 17;
         Lettering.Label.Fitting(y.Label, Math.Max(box.Height, 80) + 40).DrawUpright(canvas, y.Label, baseline, box.MidY);

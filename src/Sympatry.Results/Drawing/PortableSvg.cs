@@ -26,6 +26,7 @@ internal static class PortableSvg
         root.SetAttributeValue("viewBox", $"0 0 {root.Attribute("width")!.Value} {root.Attribute("height")!.Value}");
         foreach (var image in root.Descendants(Svg + "image"))
             image.Add(new XAttribute("image-rendering", "optimizeSpeed"), new XAttribute("style", "image-rendering:pixelated"));
+        RenumberClips(root);
 
         var glyphs = new Dictionary<string, XElement>();
         foreach (var text in root.Descendants(Svg + "text").ToList())
@@ -36,6 +37,19 @@ internal static class PortableSvg
         }
         root.AddFirst(new XElement(Svg + "desc", figure.Caption), new XElement(Svg + "defs", glyphs.Values));
         return root.ToString(SaveOptions.DisableFormatting) + "\n";
+    }
+
+    // Skia numbers them across the whole process, so a figure's bytes would depend on what was drawn before it.
+    private static void RenumberClips(XElement root)
+    {
+        var references = new Dictionary<string, string>();
+        foreach (var (number, clip) in root.Descendants(Svg + "clipPath").Index())
+        {
+            references[$"url(#{clip.Attribute("id")!.Value})"] = $"url(#clip{number})";
+            clip.SetAttributeValue("id", $"clip{number}");
+        }
+        foreach (var reference in root.Descendants().Attributes("clip-path"))
+            reference.Value = references[reference.Value];
     }
 
     private static XElement Outlines(XElement text, Dictionary<string, XElement> glyphs)

@@ -23,7 +23,8 @@ internal static class Ticks
         for (var place = (long)Math.Ceiling((low / step) - 1e-9); place <= (high / step) + 1e-9 && ticks.Count <= most; place++)
         {
             var value = place * step;
-            ticks.Add(new(value, place == 0 ? "0" : scientific ? Scientific(value) : Signed(value, $"F{Math.Max(-exponent, 0)}")));
+            var label = scientific ? Scientific(Signed(value, "0.########e0")) : Signed(value, $"F{Math.Max(-exponent, 0)}");
+            ticks.Add(new(value, place == 0 ? "0" : label));
         }
         return ticks;
     }
@@ -43,9 +44,9 @@ internal static class Ticks
         {
             for (var multiple = 1; multiple < (every == 1 ? 10 : 2); multiple++)
             {
-                var value = multiple * Math.Pow(10, decade);
                 var labelled = multiple == 1 ? decade % every == 0 : multiple is 2 or 5 && high - low < 1.7;
-                ticks.Add(new(Math.Log10(value), !labelled ? "" : plain ? Signed(value, "0.####") : Scientific(value)));
+                var label = plain ? Signed(multiple * Math.Pow(10, decade), "0.####") : Scientific($"{multiple}e{Signed(decade, "0")}");
+                ticks.Add(new(decade + Math.Log10(multiple), labelled ? label : ""));
             }
         }
         return ticks.FindAll(tick => tick.At >= low - 1e-9 && tick.At <= high + 1e-9);
@@ -53,9 +54,10 @@ internal static class Ticks
 
     private static string Signed(double value, string format) => value.ToString(format, CultureInfo.InvariantCulture).Replace('-', '−');
 
-    private static string Scientific(double value)
+    /// <summary>Turns 2e−7 into 2×10⁻⁷.</summary>
+    private static string Scientific(string number)
     {
-        var parts = Signed(value, "0.########e0").Split('e');
+        var parts = number.Split('e');
         var power = "10" + string.Concat(parts[1].Select(digit => digit == '−' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0']));
         return parts[0] == "1" ? power : $"{parts[0]}×{power}";
     }

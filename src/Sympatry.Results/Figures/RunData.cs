@@ -17,9 +17,9 @@ internal sealed class RunData : IRunData
     {
         (Layout, Folder) = (layout, folder);
         Axes = ThinnedAxes(Experiment);
-        var kept = Axes.Select(axis => axis.Places.ToHashSet()).ToList();
-        Shown = [.. SummaryRow.Read(layout, folder, point => Axes.Index().All(axis => kept[axis.Index].Contains(axis.Item.PlaceOf(point))))
-            .Select(row => new PointData(this, row))];
+        Shown = [.. SummaryRow.Read(layout, folder, point => Axes.All(axis => axis.CellOf(point) >= 0))
+            .Select(row => new PointData(this, row))
+            .OrderBy(point => Axes.Aggregate(0, (cell, axis) => (cell * axis.Places.Count) + axis.CellOf(point.Index)))];
         byIndex = Shown.DistinctBy(point => point.Index).ToDictionary(point => point.Index);
         Theory = new TheoryCells(Experiment.Model, SummaryRow.Read(layout, folder, _ => true).Select(MeansOf));
     }
@@ -32,6 +32,7 @@ internal sealed class RunData : IRunData
 
     public IReadOnlyList<ShownAxis> Axes { get; }
 
+    /// <summary>By ascending values, in whatever order the sweep gave them.</summary>
     public IReadOnlyList<PointData> Shown { get; }
 
     public TheoryCells Theory { get; }

@@ -7,6 +7,8 @@ namespace Sympatry.Results.Figures;
 /// <param name="stride">How far apart the numbers of two points are that are neighbours along it.</param>
 internal sealed class ShownAxis(Parameter parameter, IReadOnlyList<Value> values, int stride, int most)
 {
+    private Dictionary<int, int>? cells;
+
     public Parameter Parameter => parameter;
 
     public int Stride => stride;
@@ -27,6 +29,10 @@ internal sealed class ShownAxis(Parameter parameter, IReadOnlyList<Value> values
     public static string Spell(Value value) => value is NumberValue { Number: double.PositiveInfinity } ? "∞" : $"{value}";
 
     public int PlaceOf(int point) => point / stride % values.Count;
+
+    /// <summary>Counts the shown values from 0, and is -1 for a point whose value is not shown.</summary>
+    public int CellOf(int point) =>
+        (cells ??= Places.Index().ToDictionary(cell => cell.Item, cell => cell.Index)).GetValueOrDefault(PlaceOf(point), -1);
 
     public double NumberAt(int place) => values[place] is NumberValue value ? value.Number : double.NaN;
 
