@@ -32,7 +32,7 @@ internal static class Ticks
     /// <summary>The limits and the ticks' places are logarithms to base 10.</summary>
     public static List<AxisTick> Logarithmic(double low, double high, int most)
     {
-        if (high - low < 1)
+        if (high - low < 1 && double.IsNormal(Math.Pow(10, high)))
         {
             var round = Linear(Math.Pow(10, low), Math.Pow(10, high), most);
             return round.ConvertAll(tick => tick with { At = Math.Log10(tick.At) });
