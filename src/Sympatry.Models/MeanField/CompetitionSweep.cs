@@ -22,7 +22,9 @@ internal sealed record CompetitionSweep(string Label, IReadOnlyList<IPointData> 
     /// <summary>At most <paramref name="most"/> of a run's sweeps, spread over them and including the first and last.</summary>
     public static List<CompetitionSweep> In(IRunData run, Model model, int most)
     {
-        var others = model.Parameters.Where(parameter => parameter.Name != "competition" && run.SweptParameters.Contains(parameter.Name)).ToList();
+        var others = model.Parameters
+            .Where(parameter => parameter.Name != "competition" && run.SweptParameters.Contains(parameter.Name))
+            .ToList();
         var all = run.Points.GroupBy(point => Setting(point.Values)).ToList();
         var shown = all.Count <= most ? all : Enumerable.Range(0, most).Select(index => all[index * (all.Count - 1) / (most - 1)]);
         return [.. shown.Select(sweep => new CompetitionSweep(LabelOf(sweep.First().Values), [.. sweep.OrderBy(CompetitionOf)]))];
@@ -32,7 +34,8 @@ internal sealed record CompetitionSweep(string Label, IReadOnlyList<IPointData> 
     }
 
     /// <summary>A line of theory over the whole range of x.</summary>
-    public static Curve Line(string label, CurveStyle style, int colour, MeanFieldEquations equations, Func<MeanFieldEquations, double> value) =>
+    public static Curve Line(
+        string label, CurveStyle style, int colour, MeanFieldEquations equations, Func<MeanFieldEquations, double> value) =>
         new(label, style, colour, Fine, [.. Fine.Select(x => value(equations with { Competition = x }))]);
 
     public Curve Simulated(string label, int colour, string observable) =>

@@ -16,7 +16,10 @@ internal readonly record struct MeanFieldEquations(double BirthRate, double Exch
         // Each flow is rounded once and used on both sides, so a fast exchange neither makes nor loses individuals.
         var growth = Growth(now);
         double toLow = Exchange * (now.Intermediate - now.Low), toHigh = Exchange * (now.Intermediate - now.High);
-        return new((growth.Low * now.Low) + toLow, (growth.Intermediate * now.Intermediate) - (toLow + toHigh), (growth.High * now.High) + toHigh);
+        return new(
+            (growth.Low * now.Low) + toLow,
+            (growth.Intermediate * now.Intermediate) - (toLow + toHigh),
+            (growth.High * now.High) + toHigh);
     }
 
     /// <summary>Births less deaths, for each individual.</summary>

@@ -29,7 +29,11 @@ internal sealed class MeanFieldModel : Model
     public override IReadOnlyList<Parameter> Parameters { get; } =
     [
         new NumberParameter("birth_rate", 1, 0, Largest, "Growth rate of every class when rare") { Symbol = "a", Aliases = ["a"] },
-        new NumberParameter("exchange", 0.001, 0, Largest, "Rate at which offspring fall in a neighbouring class") { Symbol = "b", Aliases = ["b"] },
+        new NumberParameter("exchange", 0.001, 0, Largest, "Rate at which offspring fall in a neighbouring class")
+        {
+            Symbol = "b",
+            Aliases = ["b"],
+        },
         new NumberParameter("competition", 1, 0, 1, "Share of the extreme classes that the intermediate one competes with")
         {
             Symbol = "x",
@@ -57,7 +61,7 @@ internal sealed class MeanFieldModel : Model
         foreach (var name in (ReadOnlySpan<string>)["birth_rate", "exchange", "initial_p1", "initial_pi", "initial_p2"])
         {
             if (values.Number(name) is > 0 and < SmallestAboveZero)
-                throw new ParameterException(name, $"'{name}' is {values[name]}, which is too small to integrate. Use 0, or 1e-100 or more.");
+                throw new ParameterException(name, $"'{name}' is {values[name]}, too small to integrate. Use 0, or 1e-100 or more.");
         }
         var start = new Populations(values.Number("initial_p1"), values.Number("initial_pi"), values.Number("initial_p2"));
         return new MeanFieldScenario(MeanFieldEquations.Of(values), start);
@@ -69,7 +73,7 @@ internal sealed class MeanFieldModel : Model
         var rest = equations.FixedPoint();
         return new Prediction(
             [rest.Low, rest.Intermediate, rest.F, rest.G, equations.SimplifiedG(), equations.RelaxationRate()],
-            double.IsNaN(rest.Low) ? "With no exchange and competition = 0.5 the end depends on the start, so there is no one fixed point." : null);
+            double.IsNaN(rest.Low) ? "With exchange = 0 and competition = 0.5 the fixed point depends on the start." : null);
     };
 
     public override double CriticalValue(string parameter, ParameterValues values) =>

@@ -11,8 +11,10 @@ internal static class MeanFieldTheory
         var (a, b, x) = equations;
         if (a == 0)
             return default;
+        if (b == 0 && x == CriticalCompetition)
+            return new(double.NaN, double.NaN, double.NaN);
         if (b == 0)
-            return x == CriticalCompetition ? new(double.NaN, double.NaN, double.NaN) : x > CriticalCompetition ? new(a, 0, a) : new(0, a, 0);
+            return x > CriticalCompetition ? new(a, 0, a) : new(0, a, 0);
 
         // The ratio ρ = pᵢ/p₁ solves ρ³ + (1 + 2x)ρ² + (εa/b − 2x)ρ − 2 = 0, which is convex with one positive root.
         // So Newton's method falls to it from above, and has arrived when it stops falling.

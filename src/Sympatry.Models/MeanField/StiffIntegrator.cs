@@ -25,7 +25,8 @@ internal static class StiffIntegrator
             var length = last ? 1 - elapsed : stride;
             var (change, error) = Extrapolate(equations, now, length);
             var next = now + change;
-            var excess = Math.Max(Excess(error.Intermediate, now.Intermediate), Math.Max(Excess(error.Low, now.Low), Excess(error.High, now.High)));
+            var excess = Math.Max(
+                Excess(error.Intermediate, now.Intermediate), Math.Max(Excess(error.Low, now.Low), Excess(error.High, now.High)));
             // An eighth root is three square roots, which are exact where Math.Pow is not portable. NaN shortens the stride.
             var proposed = length * (excess < 1e6 ? Math.Min(4, 0.85 / Math.Sqrt(Math.Sqrt(Math.Sqrt(excess)))) : 0.1);
             if (!(excess <= 1))
@@ -67,7 +68,7 @@ internal static class StiffIntegrator
         return (table[0], table[0] - table[1]);
     }
 
-    /// <summary>Solves (1/h − J) Δ = rate for each substep. The extreme classes touch only the intermediate one, so they drop out first.</summary>
+    /// <summary>Solves (1/h − J) Δ = rate for each substep. The extreme classes do not touch each other, so they drop out first.</summary>
     private static Populations Euler(MeanFieldEquations equations, Populations start, double substep, int substeps)
     {
         var growth = equations.Growth(start);

@@ -37,7 +37,7 @@ internal sealed class BernoulliTrials
         }
     }
 
-    /// <summary>Gives the indices of the trials that succeed, ascending, in <paramref name="room"/>, which must hold one for each trial.</summary>
+    /// <summary>Lists the trials that succeed, ascending, in <paramref name="room"/>, which must be as long as the run.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<int> Successes(ref Xoshiro256 stream, int trials, Span<int> room)
     {

@@ -3,7 +3,7 @@ using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.Penna;
 
-/// <summary>For each pair of strings, the loci where one set bit is enough to be expressed. All shards of a simulation share them.</summary>
+/// <summary>For each pair of strings, the loci where one set bit is enough to be expressed. All shards share them.</summary>
 internal readonly record struct Dominance(uint Ageing, uint Trait)
 {
     public static Dominance Draw(PennaRules rules, StreamSeed seed)

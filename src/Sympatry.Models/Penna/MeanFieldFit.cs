@@ -47,8 +47,8 @@ internal sealed class MeanFieldFit(IEnumerable<PointMeans> simulated)
             .MinBy(Misfit);
         if (best is LowestLogRatio or HighestLogRatio || Misfit(best + Spacing) == Misfit(best))
             return Fit.Failed("The mean-field fit did not converge: it only improves as b goes to 0 or grows without end.");
-        var logRatio = GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(Misfit), best - Spacing, best + Spacing, xTolerance: 1e-9)
-            .MinimizingPoint;
+        var objective = ObjectiveFunction.ScalarValue(Misfit);
+        var logRatio = GoldenSectionMinimizer.Minimum(objective, best - Spacing, best + Spacing, xTolerance: 1e-9).MinimizingPoint;
         var birthRate = BestScale(sweep, logRatio).BirthRate;
         return new Fit(birthRate, birthRate * PortableMath.Exp(logRatio));
 

@@ -35,7 +35,8 @@ internal sealed class Mortality(PennaRules rules)
         Span<uint> maternalAgeing = columns.MaternalAgeing, paternalAgeing = columns.PaternalAgeing;
         Span<uint> maternalTrait = columns.MaternalTrait, paternalTrait = columns.PaternalTrait;
         Vector256<int> from = Vector256.Create(rules.IntermediateFrom), to = Vector256.Create(rules.IntermediateTo);
-        Vector256<int> low = Vector256.Create(limits.Low), between = Vector256.Create(limits.Intermediate), high = Vector256.Create(limits.High);
+        Vector256<int> low = Vector256.Create(limits.Low), high = Vector256.Create(limits.High);
+        var between = Vector256.Create(limits.Intermediate);
         var orders = Octet.PackingOrders;
         for (var offset = 0; offset < count; offset += Octet.Count)
         {

@@ -79,7 +79,8 @@ internal sealed class Nursery(PennaRules rules, Dominance dominance)
         for (var at = 0; at < count; at += Octet.Count)
         {
             var random = words.Load(at);
-            child.Lives.Store(at, (mother.Lives.Load(at) & Vector256.Create(LifeBits.Selective)) | ((random >> 31) << LifeBits.FemaleShift));
+            var sex = (random >> 31) << LifeBits.FemaleShift;
+            child.Lives.Store(at, sex | (mother.Lives.Load(at) & Vector256.Create(LifeBits.Selective)));
             child.MaternalAgeing.Store(at, Gamete(mother.MaternalAgeing.Load(at), mother.PaternalAgeing.Load(at), random));
             child.PaternalAgeing.Store(at, Gamete(father.MaternalAgeing.Load(at), father.PaternalAgeing.Load(at), random >>= GameteBits));
             child.MaternalTrait.Store(at, Gamete(mother.MaternalTrait.Load(at), mother.PaternalTrait.Load(at), random >>= GameteBits));

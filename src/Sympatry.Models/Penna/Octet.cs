@@ -34,8 +34,11 @@ internal static class Octet
 
     /// <summary>The bits from each position, 0 to 31, upwards. That is −2ⁿ, which a float gives where no shift by lane exists.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<uint> BitsFrom(Vector256<uint> positions) =>
-        Vector256.ConvertToInt32Native((((positions & Vector256.Create(31u)) << 23) + Vector256.Create(-1f).AsUInt32()).AsSingle()).AsUInt32();
+    public static Vector256<uint> BitsFrom(Vector256<uint> positions)
+    {
+        var exponents = (positions & Vector256.Create(31u)) << 23;
+        return Vector256.ConvertToInt32Native((exponents + Vector256.Create(-1f).AsUInt32()).AsSingle()).AsUInt32();
+    }
 
     /// <summary>All ones where the given bit is set.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -59,7 +59,9 @@ internal static class PennaChecks
             simulation.Advance();
             var (spared, age) = (1 - founders - children, step - Loci);
             founders = age > 0 ? 0 : founders * spared;
-            children = age == 0 ? founders * values.Number("births") / 2 : children * spared * Math.Pow((Loci - age) / (Loci - age + 1.0), 2);
+            children = age == 0
+                ? founders * values.Number("births") / 2
+                : children * spared * Math.Pow((Loci - age) / (Loci - age + 1.0), 2);
             // Five deviations of a count whose members come in broods.
             var tolerance = 5 * Math.Sqrt((founders + children) * (1 + values.Number("births")) / Capacity);
             if (step % 8 == 0 && step >= 24)
@@ -71,7 +73,8 @@ internal static class PennaChecks
     private static IReadOnlyList<Finding> Transition(Model model)
     {
         var values = ParameterValues.Defaults(model);
-        Dictionary<string, double> below = Settle(model, values.With("competition", 0.45)), above = Settle(model, values.With("competition", 0.55));
+        var below = Settle(model, values.With("competition", 0.45));
+        var above = Settle(model, values.With("competition", 0.55));
         return
         [
             new("selective, x = 0.45", 0, below["selective"], Claim),
@@ -99,7 +102,8 @@ internal static class PennaChecks
         }
     }
 
-    private static Dictionary<string, double> Settle(Model model, ParameterValues values, int steps = 8000, int averaged = 1000, int replica = 0)
+    private static Dictionary<string, double> Settle(
+        Model model, ParameterValues values, int steps = 8000, int averaged = 1000, int replica = 0)
     {
         using var simulation = Lockstep.Start(model, values, replica);
         simulation.Advance(steps);

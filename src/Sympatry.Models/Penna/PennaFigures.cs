@@ -72,15 +72,18 @@ internal static class PennaFigures
     [
         sweep.Simulated("simulation", 0, "p1"),
         CompetitionSweep.Line("mean field", CurveStyle.Line, 0, fit, equations => equations.FixedPoint().Low),
-        CompetitionSweep.Line("simplified", CurveStyle.DashedLine, 1, fit, equations => (fit.BirthRate / 2) + (2 * equations.SimplifiedG())),
+        CompetitionSweep.Line("simplified", CurveStyle.DashedLine, 1, fit, SimplifiedExtreme),
     ]);
 
     private static Chart Comparison(CompetitionSweep sweep, string quantity, Func<MeanFieldEquations, Curve[]> curves)
     {
         var fit = new MeanFieldEquations(sweep.Points[0].Summary("theory_a"), sweep.Points[0].Summary("theory_b"), Competition: 0);
         var title = sweep.Title($"fitted a = {fit.BirthRate:G3}, b = {fit.Exchange:G2}".Replace('E', 'e'));
-        return new Chart(title, CompetitionSweep.Axis, new Axis(quantity, Minimum: 0), curves(fit)) { Marks = [CompetitionSweep.Transition] };
+        return new(title, CompetitionSweep.Axis, new Axis(quantity, Minimum: 0), curves(fit)) { Marks = [CompetitionSweep.Transition] };
     }
+
+    // p₁ = 2(f + g), with f = a/4.
+    private static double SimplifiedExtreme(MeanFieldEquations equations) => (equations.BirthRate / 2) + (2 * equations.SimplifiedG());
 
     private static double MeanF(IPointData point) => (point.Summary("p1_mean") + point.Summary("pi_mean")) / 4;
 }

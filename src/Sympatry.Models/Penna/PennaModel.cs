@@ -57,7 +57,8 @@ internal sealed class PennaModel : Model
 
     public override string OrderParameter => "selective";
 
-    public override IReadOnlyList<TheoryColumn> TheoryColumns { get; } = [new("p1", Predicts: "p1"), new("pi", Predicts: "pi"), new("a"), new("b")];
+    public override IReadOnlyList<TheoryColumn> TheoryColumns { get; } =
+        [new("p1", Predicts: "p1"), new("pi", Predicts: "pi"), new("a"), new("b")];
 
     public override bool FitsTheory => true;
 
@@ -72,6 +73,7 @@ internal sealed class PennaModel : Model
 
     public override IEnumerable<Figure> Figures(IRunData run) => PennaFigures.Of(run, this);
 
-    private static NumberParameter Count(string name, double defaultValue, double minimum, double maximum, string meaning, string symbol = "") =>
+    private static NumberParameter Count(
+        string name, double defaultValue, double minimum, double maximum, string meaning, string symbol = "") =>
         new(name, defaultValue, minimum, maximum, meaning) { Whole = true, Symbol = symbol, Aliases = symbol.Length > 0 ? [symbol] : [] };
 }

@@ -27,8 +27,8 @@ internal sealed class PennaScenario : Scenario
         {
             throw new ParameterException(
                 "intermediate_from",
-                $"'intermediate_from' is {rules.IntermediateFrom} and 'intermediate_to' is {rules.IntermediateTo}, so classes 1 and 2 overlap. "
-                + "Lower the first or raise the second.");
+                $"'intermediate_from' is {rules.IntermediateFrom} and 'intermediate_to' is {rules.IntermediateTo}, "
+                + "so classes 1 and 2 overlap. Lower the first or raise the second.");
         }
         if (Peak / rules.Shards > MostInShard)
         {
@@ -39,7 +39,10 @@ internal sealed class PennaScenario : Scenario
         }
         // No message carries more than half of all the migrants.
         if (PeakMigrants * IndividualBytes / 2 > LargestMessageBytes)
-            throw new ParameterException("migration", "One step's migrants could pass 2 GB in a message. Lower 'migration', 'capacity' or 'births'.");
+        {
+            throw new ParameterException(
+                "migration", "One step's migrants could pass 2 GB in a message. Lower 'migration', 'capacity' or 'births'.");
+        }
     }
 
     public override int Units => rules.Shards;
@@ -55,7 +58,7 @@ internal sealed class PennaScenario : Scenario
         MemoryBytes: 64_000 + (rules.Shards * 2000.0) + (IndividualBytes * (Peak + PeakAdults + (3 * PeakMigrants))),
         CheckpointBytes: (rules.Shards * 300.0) + (IndividualBytes * Peak),
         SnapshotBytes: 2 * Histograms.Bins * 20,
-        StepNanoseconds: (rules.Shards * 1000.0) + (0.7 * Peak) + (5 * PeakMigrants));
+        StepNanoseconds: (rules.Shards * 1000.0) + Peak + (15 * PeakMigrants));
 
     public override IEnumerable<string> Warnings => rules.Shards > 1 && rules.Capacity / rules.Shards < SmallestFaithfulShard
         ? [$"Each shard has a capacity of {rules.Capacity / rules.Shards:N0}. Below {SmallestFaithfulShard:N0} females have so few males "

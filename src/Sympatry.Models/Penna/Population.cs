@@ -6,7 +6,8 @@ namespace Sympatry.Models.Penna;
 /// <summary>Individuals as arrays of fields.</summary>
 internal sealed class Population : IDisposable
 {
-    private readonly NativeList<uint> lives = new(), maternalAgeing = new(), paternalAgeing = new(), maternalTrait = new(), paternalTrait = new();
+    private readonly NativeList<uint> lives = new(), maternalAgeing = new(), paternalAgeing = new();
+    private readonly NativeList<uint> maternalTrait = new(), paternalTrait = new();
 
     public int Count => lives.Count;
 

@@ -18,8 +18,8 @@ internal static class MeanFieldCases
         var random = new StreamSeed(0, 1, 0).Stream(0);
         for (var index = 0; index < count; index++)
         {
-            var competition = random.Below(6) switch { 0 => 0, 1 => 0.5, 2 => 1, 3 => 0.5 + (1e-9 * (random.Uniform() - 0.5)), _ => random.Uniform() };
-            yield return Values(Size(), Size(), competition, Size(), Size(), Size());
+            double[] competitions = [0, 0.5, 1, 0.5 + (1e-9 * (random.Uniform() - 0.5)), random.Uniform(), random.Uniform()];
+            yield return Values(Size(), Size(), competitions[random.Below(6)], Size(), Size(), Size());
         }
 
         double Size() => random.Below(8) switch

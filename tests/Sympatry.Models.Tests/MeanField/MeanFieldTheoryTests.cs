@@ -16,7 +16,8 @@ public sealed class MeanFieldTheoryTests
     {
         var equations = new MeanFieldEquations(1, b, x);
         var rest = equations.FixedPoint();
-        Assert.Equal([p1, pi, simplified], new[] { rest.Low, rest.Intermediate, equations.SimplifiedG() }.Select(value => Math.Round(value, 9)));
+        double[] solved = [rest.Low, rest.Intermediate, equations.SimplifiedG()];
+        Assert.Equal([p1, pi, simplified], solved.Select(value => Math.Round(value, 9)));
     }
 
     [Fact]

@@ -22,7 +22,8 @@ public sealed class MeanFieldFitTests
     [Fact]
     public void No_nearby_a_and_b_fit_scattered_points_better()
     {
-        PointMeans[] points = [Point("", 0, 0.017, 0.21), Point("", 0.49, 0.032, 0.181), Point("", 0.51, 0.203, 0.009), Point("", 1, 0.213, 0)];
+        PointMeans[] points =
+            [Point("", 0, 0.017, 0.21), Point("", 0.49, 0.032, 0.181), Point("", 0.51, 0.203, 0.009), Point("", 1, 0.213, 0)];
         var fit = Engine.TheoryFor(points)(Values("")).Values;
         Assert.Equal(fit, Engine.TheoryFor(points.Reverse())(Values("")).Values);
         foreach (var (a, b) in new[] { (1.001, 1.0), (0.999, 1.0), (1.0, 1.001), (1.0, 0.999) })

@@ -12,9 +12,10 @@ internal static class PennaCases
     /// <param name="settings">Such as "capacity=100 mate_choice=closest".</param>
     public static ParameterValues Values(string settings) => settings.Split(' ', StringSplitOptions.RemoveEmptyEntries)
         .Select(setting => setting.Split('='))
-        .Aggregate(ParameterValues.Defaults(Engine), (values, setting) => double.TryParse(setting[1], CultureInfo.InvariantCulture, out var number)
-            ? values.With(setting[0], number)
-            : values.With(setting[0], setting[1]));
+        .Aggregate(ParameterValues.Defaults(Engine), (values, setting) =>
+            double.TryParse(setting[1], CultureInfo.InvariantCulture, out var number)
+                ? values.With(setting[0], number)
+                : values.With(setting[0], setting[1]));
 
     public static Lockstep Run(string settings, int steps, int parts = 1, int replica = 0)
     {
@@ -27,6 +28,7 @@ internal static class PennaCases
     public static double[] Histogram(this Lockstep simulation, int table)
     {
         using var snapshot = simulation.Snapshot();
-        return [.. ((TableFormat)simulation.Scenario.Snapshot!).Read(snapshot).Where(row => row.Table == table).Select(row => row.Cells[1])];
+        var rows = ((TableFormat)simulation.Scenario.Snapshot!).Read(snapshot);
+        return [.. rows.Where(row => row.Table == table).Select(row => row.Cells[1])];
     }
 }

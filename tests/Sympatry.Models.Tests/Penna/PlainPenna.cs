@@ -23,14 +23,17 @@ internal sealed class PlainPenna
         (threshold, maturity) = (values.Whole("threshold"), values.Whole("maturity"));
         (capacity, traitMutation) = (values.Number("capacity"), values.Number("trait_mutation"));
         everyone = [.. Enumerable.Range(0, (int)Math.Ceiling(capacity / 10)).Select(index =>
-            new Individual((0, 0), ((uint)random.Next(), (uint)random.Next()), Chance(0.5), Selective: false, index % values.Whole("shards")))];
+            new Individual(
+                (0, 0), ((uint)random.Next(), (uint)random.Next()), Chance(0.5), Selective: false, index % values.Whole("shards")))];
     }
 
     public void Advance()
     {
         double low = Share(-1), between = Share(0), high = Share(1);
         double[] verhulst = [low + between, (values.Number("competition") * (low + high)) + between, high + between];
-        everyone = [.. everyone.Select(one => one with { Age = one.Age + 1 }).Where(one => !TooOld(one) && !Chance(verhulst[ClassOf(one) + 1]))];
+        everyone = [.. everyone
+            .Select(one => one with { Age = one.Age + 1 })
+            .Where(one => !TooOld(one) && !Chance(verhulst[ClassOf(one) + 1]))];
 
         var males = everyone.Where(one => !one.Female && one.Age >= maturity).ToLookup(one => one.Shard);
         foreach (var mother in everyone.FindAll(one => one.Female && one.Age >= maturity))
@@ -40,8 +43,8 @@ internal sealed class PlainPenna
         }
 
         var (shards, migration) = (values.Whole("shards"), values.Number("migration"));
-        if (shards > 1)
-            everyone = everyone.ConvertAll(one => Chance(migration) ? one with { Shard = (one.Shard + 1 + random.Below(shards - 1)) % shards } : one);
+        everyone = everyone.ConvertAll(one =>
+            shards > 1 && Chance(migration) ? one with { Shard = (one.Shard + 1 + random.Below(shards - 1)) % shards } : one);
     }
 
     public Dictionary<string, double> Observe() => new()
