@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using Sympatry.Cli.Options;
+using Sympatry.Cli.Running;
 using Sympatry.Experiments;
 using Sympatry.Experiments.Text;
 
@@ -9,6 +10,8 @@ namespace Sympatry.Cli;
 /// <summary>Parses the command line and runs its command. This is the one place where an exception becomes a message and an exit code.</summary>
 internal static class CommandRunner
 {
+    public static bool IsDebugging => Environment.GetEnvironmentVariable("SYMPATRY_DEBUG") == "1";
+
     public static async Task<int> RunAsync(string[] args, Command[] commands)
     {
         try
@@ -27,11 +30,15 @@ internal static class CommandRunner
             Console.Error.WriteLine(error.Message);
             return ExitCodes.BadInput;
         }
+        catch (StoppedException stopped)
+        {
+            Console.Error.WriteLine(stopped.Message);
+            return stopped.ExitCode;
+        }
         catch (Exception error)
         {
-            var debug = Environment.GetEnvironmentVariable("SYMPATRY_DEBUG") == "1";
             var cause = error is AggregateException ? error.GetBaseException() : error;
-            Console.Error.WriteLine($"sympatry: {(debug ? error.ToString() : cause.Message)}");
+            Console.Error.WriteLine($"sympatry: {(IsDebugging ? error.ToString() : cause.Message)}");
             return ExitCodes.Failed;
         }
     }

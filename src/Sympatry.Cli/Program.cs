@@ -5,6 +5,7 @@ using Sympatry.Cli.Commands;
 return await CommandRunner.RunAsync(
     args,
     [
+        RunExperimentCommand.Create(),
         CheckCommand.Create(),
         ExamplesCommand.Create(),
         ModelsCommand.Create(),

@@ -85,7 +85,7 @@ internal static class StatusText
     private static string State(RunStatus run) => run.State.ToString().ToLowerInvariant();
 
     // Rounded down, so that 100% means finished.
-    private static string Percent(double share) => $"{Math.Floor(share * 1000) / 10:0.#}%";
+    public static string Percent(double share) => $"{Math.Floor(share * 1000) / 10:0.#}%";
 
     private static string TimeLeft(RunStatus run) => run is { State: RunState.Running, EtaSeconds: { } seconds } ? Duration(seconds) : None;
 
@@ -97,7 +97,7 @@ internal static class StatusText
 
     private static string Number(double? value, int digits) => value?.ToString($"g{digits}", CultureInfo.InvariantCulture) ?? None;
 
-    private static string Duration(double seconds) => (long)Math.Round(seconds) switch
+    public static string Duration(double seconds) => (long)Math.Round(seconds) switch
     {
         < 60 and var total => $"{total}s",
         < 3600 and var total => $"{total / 60}m{total % 60:00}s",

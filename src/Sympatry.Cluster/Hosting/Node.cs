@@ -43,6 +43,8 @@ internal sealed class Node : IAsyncDisposable
         runtime.Agent.Tell(Pulse.Instance);
     }
 
+    public void ReleaseSpace() => Schema.Shrink(runtime.Database);
+
     /// <summary>Has its jobs saved and given to other nodes, then leaves the cluster. Cancelling gives up on both.</summary>
     public async Task HandOverAsync(CancellationToken cancellation)
     {

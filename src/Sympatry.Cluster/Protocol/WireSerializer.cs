@@ -11,6 +11,12 @@ namespace Sympatry.Cluster.Protocol;
 /// <summary>Hyperion behind an allow-list. Its own <c>allowed-types</c> setting rejects the types that it lists.</summary>
 internal sealed class WireSerializer(ExtendedActorSystem system) : HyperionSerializer(system, Guarded())
 {
+    // Akka passes the settings of the serialiser that this one replaces.
+    public WireSerializer(ExtendedActorSystem system, Akka.Configuration.Config _)
+        : this(system)
+    {
+    }
+
     public override object FromBinary(byte[] bytes, Type type)
     {
         try

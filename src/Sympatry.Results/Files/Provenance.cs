@@ -14,6 +14,9 @@ internal sealed record Provenance(string Version, int Finished, IReadOnlyList<st
 {
     public const string FileName = "provenance.json";
 
+    /// <summary>Known only when read back.</summary>
+    public string? RunId { get; private init; }
+
     /// <summary>Null if the folder has none, as when its writing was cut short.</summary>
     public static Provenance? Read(string folder)
     {
@@ -28,7 +31,8 @@ internal sealed record Provenance(string Version, int Finished, IReadOnlyList<st
             return new Provenance(
                 root.GetProperty("version").ToString(),
                 root.GetProperty("simulations_done").GetInt32(),
-                [.. root.GetProperty("notes").EnumerateArray().Select(note => note.ToString())]);
+                [.. root.GetProperty("notes").EnumerateArray().Select(note => note.ToString())])
+            { RunId = root.GetProperty("run_id").ToString() };
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {

@@ -1,0 +1,54 @@
+using System.CommandLine;
+using Sympatry.Cli.Options;
+using Sympatry.Cli.Output;
+using Sympatry.Cli.Running;
+using Sympatry.Experiments;
+using Sympatry.Results;
+
+namespace Sympatry.Cli.Commands;
+
+internal static class RunExperimentCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("run", "Run an experiment and write its results. The same command again resumes it, or grows it.");
+        var (experiment, running) = (new ExperimentOptions(), new RunningOptions());
+        var detach = new Option<bool>("--detach") { Description = "With --server: print the run's id and return" };
+        experiment.AddTo(command);
+        running.AddTo(command);
+        command.Options.Add(detach);
+        command.SetAction((parsed, _) => parsed.GetValue(detach)
+            ? SubmitAsync(parsed, experiment.Load(parsed), running)
+            : RunAsync(parsed, experiment.Load(parsed), running));
+        return command.WithExamples(
+            "sympatry run deme-logistic",
+            "sympatry run birth-death --set replicas=16 --sweep beta=0:2:0.25 --out results/betas",
+            "sympatry run speciation-full --server http://127.0.0.1:8558 --detach");
+    }
+
+    private static async Task RunAsync(ParseResult parsed, Experiment experiment, RunningOptions running)
+    {
+        await using var session = running.Open(parsed, experiment);
+        var summary = await session.RunAsync(experiment);
+        if (!running.IsQuiet(parsed))
+            Print(summary, session.Folder);
+    }
+
+    private static async Task SubmitAsync(ParseResult parsed, Experiment experiment, RunningOptions running)
+    {
+        if (!running.Server.IsGiven(parsed))
+            throw new BadInputException("--detach leaves a run going on a cluster, so it needs --server.");
+        var options = running.Read(parsed, experiment);
+        using var server = running.Server.Connect(parsed);
+        Console.Out.WriteLine((await server.SubmitAsync(experiment, options, extendsRun: null, CancellationToken.None)).Id);
+    }
+
+    private static void Print(ResultSummary summary, string folder)
+    {
+        Console.Out.WriteLine(PlainTable.Format([[.. summary.Header], .. summary.Rows.Select(row => row.ToArray())]));
+        foreach (var note in summary.Notes)
+            Console.Out.WriteLine(note);
+        var report = Path.Combine(folder, "report.html");
+        Console.Out.WriteLine($"The results are in {folder}{(File.Exists(report) ? $". Start with {report}" : "")}");
+    }
+}

@@ -1,0 +1,56 @@
+using System.Diagnostics;
+using Spectre.Console;
+using Sympatry.Cli.Remote;
+using Sympatry.Cluster.Status;
+using Sympatry.Experiments.Text;
+
+namespace Sympatry.Cli.Output;
+
+/// <summary>Shows a run's progress on standard error: a bar on a terminal, and otherwise a plain line now and then.</summary>
+internal static class Progress
+{
+    /// <param name="follow">Calls its argument with each new status, and returns the last.</param>
+    public static Task<RunStatus> ShowAsync(string name, bool quiet, Func<Action<RunStatus>, Task<RunStatus>> follow)
+    {
+        name = Wording.Shorten(name, 30);
+        return quiet ? follow(_ => { })
+            : Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? ShowLinesAsync(name, follow)
+            : ShowBarAsync(name, follow);
+    }
+
+    // Ever more seldom, so that a week's log stays short.
+    private static Task<RunStatus> ShowLinesAsync(string name, Func<Action<RunStatus>, Task<RunStatus>> follow)
+    {
+        var (elapsed, nextSeconds) = (Stopwatch.StartNew(), 0.0);
+        return follow(status =>
+        {
+            var seconds = elapsed.Elapsed.TotalSeconds;
+            if (seconds < nextSeconds && status.State != RunState.Completed)
+                return;
+            nextSeconds = seconds + Math.Clamp(seconds / 4, 5, 900);
+            Console.Error.WriteLine($"{name}: {StatusText.Percent(status.Progress)}, {Detail(status)}");
+        });
+    }
+
+    private static Task<RunStatus> ShowBarAsync(string name, Func<Action<RunStatus>, Task<RunStatus>> follow)
+    {
+        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
+        return console.Progress().Columns(new ProgressBarColumn { Width = 20 }, new TaskDescriptionColumn { Alignment = Justify.Left }).StartAsync(context =>
+        {
+            var bar = context.AddTask(Markup.Escape(name), maxValue: 1);
+            return follow(status =>
+            {
+                bar.Value = status.Progress;
+                bar.Description = Markup.Escape($"{StatusText.Percent(status.Progress),5}  {Detail(status)}");
+            });
+        });
+    }
+
+    private static string Detail(RunStatus status) =>
+        $"{Wording.Count(status.SimulationsDone)} of {Wording.Count(status.Simulations, "simulation")}" + status switch
+        {
+            { State: RunState.Paused } => ", paused",
+            { State: RunState.Running, EtaSeconds: { } seconds } => $", {StatusText.Duration(seconds)} left",
+            _ => "",
+        };
+}

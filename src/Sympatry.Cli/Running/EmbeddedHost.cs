@@ -1,0 +1,125 @@
+using Sympatry.Cli.Remote;
+using Sympatry.Cluster;
+using Sympatry.Cluster.Hosting;
+using Sympatry.Cluster.Records;
+using Sympatry.Cluster.Status;
+using Sympatry.Cluster.Storage;
+using Sympatry.Experiments;
+using Sympatry.Models;
+using Sympatry.Results;
+
+namespace Sympatry.Cli.Running;
+
+/// <summary>A one-node cluster in this process, with its state in the output folder.</summary>
+/// <param name="serve">Starts the HTTP API on the node, if the user asked for it.</param>
+internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<ClusterClient, Task<IAsyncDisposable>>? serve) : IRunHost
+{
+    private Node? node;
+    private IAsyncDisposable? web;
+
+    private ClusterClient Client => node!.Client;
+
+    public async Task<string> StartAsync(Experiment experiment, RunOptions options, CancellationToken cancellation)
+    {
+        folder.Begin(experiment, runId: null);
+        if (node is null)
+        {
+            node = Node.Start(new NodeSettings(DatabaseLocation.Sqlite(folder.StatePath), threads, (long)MachineMemory.AvailableBytes, ModelCatalog.All)
+            {
+                AkkaLog = CommandRunner.IsDebugging,
+                Log = Log,
+            });
+            web = serve is null ? null : await serve(Client);
+        }
+        var id = await ResumeOrSubmitAsync(experiment, options, cancellation);
+        node.Open();
+        return id;
+    }
+
+    public async Task<RunStatus> StatusAsync(string id, CancellationToken cancellation) => (await Client.DescribeAsync(id, preview: false, cancellation)).Status;
+
+    public async Task<ResultSummary?> WriteResultsAsync(string id, ResultOptions options, CancellationToken cancellation)
+    {
+        var run = await Client.OpenAsync(id, cancellation);
+        try
+        {
+            node!.ReleaseSpace();
+            return ResultsFolder.Write(run.Experiment, run.Records, run.History, folder.Path, options, cancellation);
+        }
+        catch (DamagedRecordException damage)
+        {
+            Console.Error.WriteLine($"Warning: {damage.Message} Its simulation is computed again.");
+            return null;
+        }
+    }
+
+    public async Task<string> InterruptAsync(string id)
+    {
+        try
+        {
+            await Client.ControlAsync(id, RunCommand.Pause, CancellationToken.None);
+        }
+        catch (RunStateException)
+        {
+            // It has just finished, so there is nothing left to save.
+        }
+        var status = await Client.WhenIdleAsync(id, CancellationToken.None);
+        return $"Stopped after a checkpoint at {StatusText.Percent(status.Progress)}. The same command carries on from there.";
+    }
+
+    /// <summary>Stops the node. The next start makes a new one.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        if (web is not null)
+            await web.DisposeAsync();
+        if (node is not null)
+            await node.DisposeAsync();
+        (web, node) = (null, null);
+    }
+
+    private static void Log(NodeEvent happened)
+    {
+        if (CommandRunner.IsDebugging || happened is { IsWarning: true, Kind: not "run-failed" })
+            Console.Error.WriteLine(CommandRunner.IsDebugging ? $"{happened.At:HH:mm:ss.fff} {happened.Message}" : $"Warning: {happened.Message}");
+    }
+
+    private async Task<string> ResumeOrSubmitAsync(Experiment experiment, RunOptions options, CancellationToken cancellation)
+    {
+        var earlier = await Client.RunsAsync(cancellation);
+        var (latest, stored) = earlier is [var first, ..] ? (first, await TryLoadAsync(first.Id, cancellation)) : default;
+        var same = stored is not null && folder.Require(stored, experiment) == Relation.Same && stored.Name == experiment.Name;
+        var id = same && latest!.State != RunState.Cancelled
+            ? latest.Id
+            : (await Client.SubmitAsync(experiment, options, idempotencyKey: null, stored is null ? null : latest!.Id, cancellation)).Id;
+        if (id == latest?.Id && latest.State != RunState.Completed)
+            await ResumeAsync(id, options, cancellation);
+        foreach (var replaced in earlier.Where(run => run.Id != id))
+            await Client.ControlAsync(replaced.Id, RunCommand.Delete, cancellation);
+        return id;
+    }
+
+    private async Task ResumeAsync(string id, RunOptions options, CancellationToken cancellation)
+    {
+        try
+        {
+            await Client.ResumeAsync(id, options, cancellation);
+        }
+        catch (RunStateException)
+        {
+            // It was killed between its last simulation and the record of its completion.
+        }
+    }
+
+    private async Task<Experiment?> TryLoadAsync(string id, CancellationToken cancellation)
+    {
+        try
+        {
+            return await Client.ExperimentAsync(id, cancellation);
+        }
+        catch (DamagedRecordException damage)
+        {
+            Console.Error.WriteLine($"Warning: {damage.Message} The run starts again from step 0.");
+            return null;
+        }
+    }
+}

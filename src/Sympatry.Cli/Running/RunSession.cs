@@ -1,0 +1,83 @@
+using System.Diagnostics;
+using Sympatry.Cli.Output;
+using Sympatry.Cluster.Status;
+using Sympatry.Cluster.Storage;
+using Sympatry.Experiments;
+using Sympatry.Results;
+
+namespace Sympatry.Cli.Running;
+
+/// <summary>Takes experiments to their results in one output folder. Each after the first reuses what those before have computed.</summary>
+internal sealed class RunSession(OutputFolder folder, IRunHost host, RunOptions options, ResultOptions results, bool quiet) : IAsyncDisposable
+{
+    private const int MostRedos = 1000;
+    private readonly StopSignal stop = new();
+
+    public string Folder => folder.Path;
+
+    /// <param name="report">False skips the figures and the report where that saves time, as between the rounds of a search.</param>
+    /// <exception cref="StoppedException">A signal came, and the work so far is saved.</exception>
+    public async Task<ResultSummary> RunAsync(Experiment experiment, bool report = true)
+    {
+        try
+        {
+            try
+            {
+                return await RunOnceAsync(experiment, report);
+            }
+            catch (DamagedDatabaseException damage)
+            {
+                await host.DisposeAsync();
+                Console.Error.WriteLine($"Warning: {damage.Message} It is now {folder.SetStateAside()}, and the run starts again from step 0.");
+                return await RunOnceAsync(experiment, report);
+            }
+        }
+        catch (Exception error) when (error is StorageException || FullDisk.Caused(error))
+        {
+            var fault = error is StorageException ? error.Message : $"The disk that holds {folder.Path} is full.";
+            throw new IOException($"{fault} What was saved is safe: once there is room to write, the same command carries on.", error);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await host.DisposeAsync();
+        folder.Dispose();
+        stop.Dispose();
+    }
+
+    private async Task<ResultSummary> RunOnceAsync(Experiment experiment, bool report)
+    {
+        string? id = null;
+        try
+        {
+            id = await host.StartAsync(experiment, options, stop.Token);
+            for (var redos = 0; redos < MostRedos; redos++)
+            {
+                var end = await Progress.ShowAsync(experiment.Name, quiet, show => FollowAsync(id, show));
+                if (end.State != RunState.Completed)
+                    throw new InvalidOperationException(end.State == RunState.Failed ? $"The run failed. {end.Error}" : "The run was cancelled.");
+                if (await host.WriteResultsAsync(id, results with { Report = report }, stop.Token) is { } summary)
+                    return summary;
+            }
+            throw new InvalidOperationException("Stored records keep coming back damaged. Check the disk.");
+        }
+        catch (OperationCanceledException) when (stop.Token.IsCancellationRequested)
+        {
+            throw new StoppedException(stop.ExitCode, id is null ? "Stopped before the run began." : await host.InterruptAsync(id));
+        }
+    }
+
+    private async Task<RunStatus> FollowAsync(string id, Action<RunStatus> show)
+    {
+        for (var elapsed = Stopwatch.StartNew(); ;)
+        {
+            var status = await host.StatusAsync(id, stop.Token);
+            show(status);
+            if (status.State is RunState.Completed or RunState.Failed or RunState.Cancelled)
+                return status;
+            // The end of a short run is noticed at once, and a long one is asked seldom.
+            await Task.Delay((int)Math.Clamp(elapsed.ElapsedMilliseconds / 200, 20, 500), stop.Token);
+        }
+    }
+}

@@ -1,0 +1,91 @@
+using System.CommandLine;
+using Sympatry.Cli.Options;
+using Sympatry.Cluster;
+using Sympatry.Cluster.Status;
+using Sympatry.Experiments;
+using Sympatry.Results;
+using Sympatry.Web;
+
+namespace Sympatry.Cli.Running;
+
+/// <summary>The options that say where and how an experiment runs. None of them changes a result.</summary>
+internal sealed class RunningOptions
+{
+    private const int MostThreads = 4096;
+
+    private readonly Option<string> output = new("--out") { Description = "The results folder [default: results/NAME]", HelpName = "DIR" };
+    private readonly Option<int?> threads = new("--threads") { Description = "Threads to compute on [default: every core]", HelpName = "N" };
+
+    private readonly Option<int?> tiles = new("--tiles")
+    {
+        Description = "Cut each lattice, or each set of shards, into this many parts [default: as many as help]",
+        HelpName = "N",
+    };
+
+    private readonly Option<double?> checkpointSeconds = new("--checkpoint-seconds") { Description = "Save this often [default: 30]", HelpName = "S" };
+    private readonly Option<string> http = new("--http") { Description = "Serve the dashboard and the API here while it runs", HelpName = "URL" };
+    private readonly Option<bool> insecure = new("--insecure") { Description = "Allow --http off loopback without a token" };
+    private readonly Option<bool> quiet = new("--quiet") { Description = "Print only warnings and errors" };
+    private readonly FormatOption format = new();
+
+    public ServerOptions Server { get; } = new();
+
+    public void AddTo(Command command)
+    {
+        foreach (var option in (Option[])[output, threads, tiles, checkpointSeconds, http, insecure, quiet])
+            command.Options.Add(option);
+        format.AddTo(command);
+        Server.AddTo(command);
+    }
+
+    public bool IsQuiet(ParseResult parsed) => parsed.GetValue(quiet);
+
+    /// <summary>Checks the options against each other, and warns of what is unwise in the experiment.</summary>
+    public RunOptions Read(ParseResult parsed, Experiment experiment)
+    {
+        var options = new RunOptions(parsed.GetValue(tiles));
+        options = options with { CheckpointSeconds = parsed.GetValue(checkpointSeconds) ?? options.CheckpointSeconds };
+        options.Validate();
+        if (parsed.GetValue(threads) is < 1 or > MostThreads)
+            throw new BadInputException($"--threads is {parsed.GetValue(threads)}, but it must be a whole number from 1 to {MostThreads}.");
+        if (Server.IsGiven(parsed) && (parsed.GetValue(threads) is not null || parsed.GetValue(http) is not null))
+            throw new BadInputException("--threads and --http are for a run on this machine, but --server or SYMPATRY_SERVER names a cluster.");
+
+        var estimate = ResourceEstimate.Of(experiment);
+        if (!Server.IsGiven(parsed))
+            estimate.RequireMemory(MachineMemory.AvailableBytes, "this machine");
+        foreach (var line in (IsQuiet(parsed) ? [] : experiment.Readings).Concat(estimate.Warnings.Select(warning => $"Warning: {warning}")))
+            Console.Error.WriteLine(line);
+        return options;
+    }
+
+    /// <summary>Checks everything, and only then touches the output folder.</summary>
+    /// <param name="farthest">How far an experiment may be from the one that the folder holds.</param>
+    /// <param name="defaultFolder">In place of results/NAME.</param>
+    public RunSession Open(ParseResult parsed, Experiment experiment, Relation farthest = Relation.Grown, string? defaultFolder = null)
+    {
+        var options = Read(parsed, experiment);
+        var results = new ResultOptions(format.WantsParquet(parsed), Threads: parsed.GetValue(threads) ?? Environment.ProcessorCount);
+        var server = Server.IsGiven(parsed) ? Server.Connect(parsed) : null;
+        var serve = parsed.GetValue(http) is { } url ? Serving(url, parsed) : null;
+        var folder = OutputFolder.Claim(parsed.GetValue(output) ?? defaultFolder ?? OutputFolder.DefaultFor(experiment), experiment, farthest);
+        if (server is null)
+            new Thread(Report.WarmUp) { IsBackground = true }.Start();
+        IRunHost host = server is null ? new EmbeddedHost(folder, results.Threads, serve) : new ServerHost(folder, server);
+        return new RunSession(folder, host, options, results, IsQuiet(parsed));
+    }
+
+    private Func<ClusterClient, Task<IAsyncDisposable>> Serving(string url, ParseResult parsed)
+    {
+        var settings = new WebSettings(WebSettings.ParseUrl(url, "--http"), Server.Token.Read(parsed), parsed.GetValue(insecure), Certificate: null);
+        if (settings.Url.Scheme == Uri.UriSchemeHttps)
+            throw new BadInputException("--http of a run serves http only. For https, submit to a 'sympatry node' that has a certificate.");
+        settings.Validate();
+        return async client =>
+        {
+            var host = await WebHost.StartAsync(client, settings, CancellationToken.None);
+            Console.Error.WriteLine($"The dashboard is at {host.Url}");
+            return host;
+        };
+    }
+}
