@@ -7,7 +7,7 @@ using Sympatry.Models.Theories;
 
 namespace Sympatry.Results.Tests;
 
-/// <summary>A real model with a fault put into its engine, its theory or its figures.</summary>
+/// <summary>A real model with a fault put into its engine, its theory, its figures or its checks.</summary>
 internal sealed class AlteredModel(Model model) : Model
 {
     /// <summary>What the engine makes of the parameters that it is given.</summary>
@@ -16,6 +16,8 @@ internal sealed class AlteredModel(Model model) : Model
     public Func<ParameterValues, Prediction>? Theory { get; init; }
 
     public Func<IEnumerable<Figure>>? OwnFigures { get; init; }
+
+    public IReadOnlyList<Check>? OwnChecks { get; init; }
 
     public override string Name => model.Name;
 
@@ -35,7 +37,7 @@ internal sealed class AlteredModel(Model model) : Model
 
     public override IReadOnlyList<TheoryColumn> TheoryColumns => model.TheoryColumns;
 
-    public override IReadOnlyList<Check> Checks => model.Checks;
+    public override IReadOnlyList<Check> Checks => OwnChecks ?? model.Checks;
 
     public override Scenario Configure(ParameterValues values) => model.Configure(Misread(values));
 

@@ -46,10 +46,14 @@ internal sealed class RasterDrawing(string title, SKSize size, Scale x, Scale y,
         var cells = Raster.Of(map.Layers[0], (row, column) =>
         {
             var (largest, total) = Site(row, column);
-            return Colors.White.MixedWith(Palette.Of(largest), total > 0 ? Math.Sqrt(total / top) : 0);
+            return Colors.White.MixedWith(Palette.Of(ColourOf(largest)), total > 0 ? Math.Sqrt(total / top) : 0);
         });
         var (size, x, y) = Lattice(map, map.Sites, side);
-        return new(map.Title, size, x, y, cells) { Legend = [.. map.Labels.Select((label, index) => new KeyEntry(label, CurveStyle.Bars, index))] };
+        var legend = map.Labels.Select((label, layer) => new KeyEntry(label, CurveStyle.Bars, ColourOf(layer)));
+        return new(map.Title, size, x, y, cells) { Legend = [.. legend] };
+
+        // Of four layers, the first and the last get blue and orange, the pair that is easiest to tell apart.
+        static int ColourOf(int layer) => layer == 0 ? 0 : layer + 1;
 
         (int Largest, double Total) Site(int row, int column)
         {
@@ -66,12 +70,11 @@ internal sealed class RasterDrawing(string title, SKSize size, Scale x, Scale y,
     public static RasterDrawing Of(PhaseDiagram diagram, SKSize size)
     {
         var (rows, columns) = (diagram.Values.GetLength(0), diagram.Values.GetLength(1));
-        var values = diagram.Values.Cast<double>().Where(double.IsFinite).Append(0).ToList();
-        var (low, high) = (values.Min(), values.Max() > values.Min() ? values.Max() : 1);
+        var (low, high) = (diagram.Scale.Minimum, diagram.Scale.Maximum);
         var cells = Raster.Of(diagram.Values, (row, column) => Palette.OfShare((diagram.Values[rows - 1 - row, column] - low) / (high - low)));
         return new(diagram.Title, size, Scale.Between(diagram.X, -0.5, columns - 0.5, 0), Scale.Between(diagram.Y, -0.5, rows - 0.5, 0), cells)
         {
-            Bar = Scale.Between(new(diagram.ScaleLabel), low, high, 6),
+            Bar = Scale.Between(diagram.Scale, low, high, 6),
             Boundary = diagram.Boundary,
             Legend = diagram.Boundary is { } line ? [new(line.Label, line.Style, line.Colour)] : [],
         };

@@ -13,15 +13,18 @@ internal static class PhaseFigure
     public static Figure Of(RunData run, ShownAxis across, ShownAxis up)
     {
         var origins = SweepFigures.Origins(run, across, up);
-        var panels = origins.Thinned(MostPanels).ConvertAll(origin => PanelAt(run, across, up, origin));
-        var caption = $"The mean of {run.Experiment.Model.OrderParameter} over {across.Label} and {up.Label}, with a cell for each point."
+        var order = run.Experiment.Model.OrderParameter;
+        var means = run.Shown.Select(point => point.Row.Mean(order)).Where(double.IsFinite).Append(0).ToList();
+        var scale = new Axis(order, means.Min(), means.Max() > means.Min() ? means.Max() : 1);
+        var panels = origins.Thinned(MostPanels).ConvertAll(origin => PanelAt(run, across, up, scale, origin));
+        var caption = $"The mean of {order} over {across.Label} and {up.Label}, with a cell for each point."
             + (panels.Exists(panel => panel.Values.Cast<double>().Any(double.IsNaN)) ? " Grey cells have no value." : "")
             + (panels.Exists(panel => panel.Boundary is not null) ? " The line is where theory puts the transition." : "")
             + (panels.Count < origins.Count ? $" The panels are {panels.Count} of the settings of the other parameters." : "");
         return new("phase-diagram", caption, panels);
     }
 
-    private static PhaseDiagram PanelAt(RunData run, ShownAxis across, ShownAxis up, int origin)
+    private static PhaseDiagram PanelAt(RunData run, ShownAxis across, ShownAxis up, Axis scale, int origin)
     {
         var order = run.Experiment.Model.OrderParameter;
         var means = new double[up.Places.Count, across.Places.Count];
@@ -34,7 +37,7 @@ internal static class PhaseFigure
         var boundary = Boundary(run, values, across, up) ?? (Boundary(run, values, up, across) is { } turned
             ? turned with { X = turned.Y, Y = turned.X }
             : null);
-        return new(run.LabelOf(values, across, up), SweepScale.Cells(across), SweepScale.Cells(up), means, order, boundary);
+        return new(run.LabelOf(values, across, up), SweepScale.Cells(across), SweepScale.Cells(up), means, scale, boundary);
     }
 
     /// <summary>The critical value of one parameter along the other, in units of cells. Null if it is nowhere in the diagram.</summary>

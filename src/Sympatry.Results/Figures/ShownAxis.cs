@@ -20,9 +20,10 @@ internal sealed class ShownAxis(Parameter parameter, IReadOnlyList<Value> values
 
     public string Symbol => parameter.Symbol.Length > 0 ? parameter.Symbol : parameter.Name;
 
-    public string Label => parameter.Symbol.Length == 0 || parameter.Symbol == parameter.Name
-        ? parameter.Name
-        : $"{parameter.Name} {parameter.Symbol}";
+    /// <summary>The name and the symbol, unless the name only spells the symbol out.</summary>
+    public string Label => parameter.Name == Symbol || parameter.Name is "alpha" or "beta" or "gamma" or "kappa" or "lambda" or "sigma"
+        ? Symbol
+        : $"{parameter.Name} {Symbol}";
 
     public Value this[int place] => values[place];
 

@@ -69,12 +69,14 @@ internal sealed class SweepFigures
     /// <summary>Explains only what the charts hold.</summary>
     private string Reading(Chart[] charts)
     {
-        var curves = charts.SelectMany(chart => chart.Curves).ToList();
+        var predicted = charts.Where(chart => chart.Curves.Any(curve => curve.Style == CurveStyle.Line)).Select(chart => chart.Y.Label).ToList();
+        var renamed = run.Experiment.Model.TheoryColumns.Where(column => predicted.Contains(column.Predicts!) && column.Name != column.Predicts);
+        var names = string.Concat(renamed.Select(column => $"; for {column.Predicts} it is {column.Name}"));
         var replicas = run.Shown.Select(point => point.Replicas).Distinct().ToList() is [var same] ? $"{same} replicas" : "replicas";
         var points = run.Shown.All(point => point.Replicas == 1)
             ? "Each point is one simulation."
             : $"Points are means over {replicas}, with their standard errors.";
-        var theory = curves.Exists(curve => curve.Style == CurveStyle.Line) ? " Solid lines are theory." : "";
+        var theory = predicted.Count > 0 ? $" Solid lines are theory{names}." : "";
         var marked = charts.Any(chart => chart.Marks.Count > 0) ? " A dashed line is where theory puts the transition." : "";
         return points + theory + marked + Settings;
     }
@@ -92,8 +94,7 @@ internal sealed class SweepFigures
 
     private Chart ChartOf(Axis up, IEnumerable<Curve> curves)
     {
-        var reach = (scale.End - scale.Start) / 4;
-        var near = lines.Index().Where(line => scale.Position(line.Item.Critical) is var at && at >= scale.Start - reach && at <= scale.End + reach);
+        var near = lines.Index().Where(line => scale.IsNear(line.Item.Critical));
         var symbol = axis.Symbol.Length == 1 ? $"{axis.Symbol}_c" : $"critical {axis.Symbol}";
         var marks = lines.DistinctBy(line => line.Critical).Count() == 1
             ? near.Take(1).Select(line => new Mark($"{symbol} = {Rounded.Number(line.Item.Critical)}", scale.Position(line.Item.Critical)))

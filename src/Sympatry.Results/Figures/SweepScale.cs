@@ -12,7 +12,7 @@ internal sealed class SweepScale
     private const int MostTicks = 7;
 
     private readonly ShownAxis swept;
-    private readonly bool logarithmic;
+    private readonly bool logarithmic, infinite;
 
     public SweepScale(ShownAxis swept)
     {
@@ -26,7 +26,7 @@ internal sealed class SweepScale
         }
         logarithmic = finite.Length > 2 && finite[0] > 0 && finite[^1] >= 20 * finite[0] && finite[(finite.Length - 1) / 2] <= finite[^1] / 4;
         (Start, End) = (Position(finite[0]), Position(finite[^1]));
-        var infinite = finite.Length < swept.Places.Count;
+        infinite = finite.Length < swept.Places.Count;
         Axis = new(swept.Label)
         {
             Ticks = !logarithmic && !infinite ? null :
@@ -55,6 +55,13 @@ internal sealed class SweepScale
     /// <param name="cell">Counts the shown values from 0.</param>
     public double PositionOfCell(int cell) =>
         !Continuous ? cell : swept.NumberAt(swept.Places[cell]) is var number && double.IsFinite(number) ? Position(number) : Infinity;
+
+    /// <summary>Whether a number is in the swept range or just outside it. The gap before ∞ stands for no number.</summary>
+    public bool IsNear(double number)
+    {
+        var (position, reach) = (Position(number), (End - Start) / 4);
+        return position >= Start - reach && position <= End + (infinite ? 0 : reach);
+    }
 
     public double Position(double number) => logarithmic ? Math.Log10(number) : number;
 
