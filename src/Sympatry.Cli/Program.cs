@@ -13,6 +13,9 @@ return await CommandRunner.RunAsync(
         TheoryCommand.Create(),
         ReportCommand.Create(),
         VerifyCommand.Create(),
+        NodeCommand.Create(),
+        ClusterCommand.Create(),
+        CredentialsCommand.Create(),
         StatusCommand.Create(),
         .. ControlCommands.Create(),
     ]);

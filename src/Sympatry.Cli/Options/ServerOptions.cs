@@ -74,6 +74,6 @@ internal sealed class TokenOptions
 
     private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
-    private static string? InFile(string? path) =>
+    public static string? InFile(string? path) =>
         path is null ? null : Encoding.UTF8.GetString(BoundedFile.Read(path, MostBytes, "a token file")).TrimStart('\uFEFF');
 }

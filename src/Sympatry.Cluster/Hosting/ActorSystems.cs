@@ -58,7 +58,7 @@ internal static class ActorSystems
         {
             text += $"""
                 akka.remote.dot-netty.tcp.public-hostname = {Quote(network.Address.Host)}
-                akka.remote.dot-netty.tcp.hostname = {Quote((network.BindHost ?? network.Address.Host).Trim('[', ']'))}
+                akka.remote.dot-netty.tcp.hostname = {Quote(network.Bound.Host.Trim('[', ']'))}
                 akka.remote.dot-netty.tcp.port = {network.Address.Port}
                 akka.remote.dot-netty.tcp.enable-ssl = {(network.Certificate is null ? "off" : "on")}
                 """;

@@ -34,12 +34,16 @@ internal sealed record NodeSettings(DatabaseLocation Database, int Threads, long
 /// <param name="BindHost">The interface to listen on, if it is not the address's host, as behind a container's port mapping.</param>
 internal sealed record NodeNetwork(HostPort Address, IReadOnlyList<HostPort> Seeds, X509Certificate2? Certificate, bool Insecure, string? BindHost = null)
 {
+    public bool IsLoopback => Address.IsLoopback && Bound.IsLoopback;
+
+    public HostPort Bound => Address with { Host = BindHost ?? Address.Host };
+
     public void Validate()
     {
-        if (Certificate is null && !Insecure && !(Address.IsLoopback && (Address with { Host = BindHost ?? Address.Host }).IsLoopback))
+        if (Certificate is null && !Insecure && !IsLoopback)
         {
             throw new BadInputException(
-                $"{Address with { Host = BindHost ?? Address.Host }} can be reached from other machines, so the node needs --certificate. " +
+                $"{(Address.IsLoopback ? Bound : Address)} can be reached from other machines, so the node needs --certificate. " +
                 "'sympatry credentials' makes one. On a network that you trust, --insecure does without.");
         }
     }
@@ -49,11 +53,11 @@ internal sealed record HostPort(string Host, int Port)
 {
     public bool IsLoopback => Host == "localhost" || (IPAddress.TryParse(Host, out var address) && IPAddress.IsLoopback(address));
 
-    /// <param name="key">The option that it was given for, to name in an error.</param>
-    public static HostPort Parse(string text, string key) =>
+    /// <summary>Null unless the text is HOST:PORT.</summary>
+    public static HostPort? Parse(string text) =>
         Uri.TryCreate($"tcp://{text.Trim()}", UriKind.Absolute, out var url) && url is { Port: > 0, PathAndQuery: "/", UserInfo: "", Fragment: "" }
             ? new HostPort(url.Host, url.Port)
-            : throw new BadInputException($"{key} is '{text}', but it must be HOST:PORT, such as 127.0.0.1:4053.");
+            : null;
 
     public override string ToString() => $"{Host}:{Port}";
 }

@@ -76,7 +76,7 @@ internal sealed class Tenure(NodeRuntime node, NodeNetwork network, ActorSystem 
         }
         if (overdue)
             node.Log.Warn("joining", $"Not yet admitted by {string.Join(", ", alive.Select(each => each.Address))}. Check that the nodes can reach each other.");
-        var contact = HostPort.Parse(member.Address, "A member's address");
+        var contact = HostPort.Parse(member.Address)!;
         cluster.Join(cluster.SelfAddress.WithHost(contact.Host).WithPort(contact.Port));
         return false;
     }

@@ -19,8 +19,8 @@ internal sealed class DatabaseLocation
 
     public string ConnectionString { get; }
 
-    /// <summary>Takes a PostgreSQL URL or the path of a SQLite file.</summary>
-    public static DatabaseLocation Parse(string text)
+    /// <summary>Takes a PostgreSQL URL or the path of a SQLite file, which starts from <paramref name="folder"/> if it is relative.</summary>
+    public static DatabaseLocation Parse(string text, string folder = "")
     {
         if (text.Contains("://", StringComparison.Ordinal))
             return Postgres(text);
@@ -28,7 +28,7 @@ internal sealed class DatabaseLocation
         if (string.IsNullOrWhiteSpace(text) || text.StartsWith("postgres:", StringComparison.OrdinalIgnoreCase)
             || text.Contains("password=", StringComparison.OrdinalIgnoreCase) || text.StartsWith("host=", StringComparison.OrdinalIgnoreCase))
             throw new BadInputException($"The database must be {Form} or the path of a SQLite file.");
-        return Sqlite(text);
+        return Sqlite(Path.Combine(folder, text));
     }
 
     public static DatabaseLocation Sqlite(string path)

@@ -1,0 +1,66 @@
+using System.Diagnostics;
+using Sympatry.Experiments.Settings;
+
+namespace Sympatry.Cli.Nodes;
+
+/// <summary>One node process of <c>sympatry cluster</c>. Its log is passed on under its name.</summary>
+internal sealed class ChildNode : IDisposable
+{
+    public const string SupervisedOption = "--supervised";
+
+    private readonly Process process;
+    private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile bool stopping;
+
+    public ChildNode(IEnumerable<Setting> settings, EventLog log)
+    {
+        var start = OwnProgram();
+        (start.RedirectStandardInput, start.RedirectStandardError) = (true, true);
+        foreach (var argument in (string[])["node", SupervisedOption, "--log-format", "json"])
+            start.ArgumentList.Add(argument);
+
+        // Options go by the environment, where other users cannot read a token or a password.
+        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("SYMPATRY_", StringComparison.Ordinal) && name != "SYMPATRY_DEBUG").ToList())
+            start.Environment.Remove(name);
+        foreach (var setting in settings)
+            start.Environment[NodeOptions.VariableOf(setting.Key)] = setting.Text();
+
+        process = Process.Start(start)!;
+        log.Note("started", $"Process {process.Id}.");
+        Exit = Task.Factory.StartNew(() => Follow(log), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    public Task Ready => ready.Task;
+
+    /// <summary>The exit code.</summary>
+    public Task<int> Exit { get; }
+
+    /// <summary>Has it save its work and leave. The same pipe closes if this process is killed, so no node is left behind.</summary>
+    public void Stop()
+    {
+        stopping = true;
+        process.StandardInput.Close();
+    }
+
+    public void Dispose() => process.Dispose();
+
+    // Under 'dotnet sympatry.dll' the process is the runtime's host, which must be told the assembly.
+    private static ProcessStartInfo OwnProgram() => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+        ? new ProcessStartInfo(Environment.ProcessPath!, [Environment.GetCommandLineArgs()[0]])
+        : new ProcessStartInfo(Environment.ProcessPath!);
+
+    private int Follow(EventLog log)
+    {
+        while (process.StandardError.ReadLine() is { } line)
+        {
+            var happened = EventLog.Parse(line);
+            log.Write(happened);
+            if (happened.Kind == NodeService.ReadyEvent)
+                ready.TrySetResult();
+        }
+        process.WaitForExit();
+        if (!stopping)
+            log.Warn("ended", $"The process ended with exit code {process.ExitCode}.");
+        return process.ExitCode;
+    }
+}

@@ -1,0 +1,88 @@
+using Npgsql;
+
+namespace Sympatry.Cli.Tests.Harness;
+
+/// <summary>A PostgreSQL server of the test's own, in a temporary folder. It demands a password.</summary>
+internal sealed class Postgres : IAsyncDisposable
+{
+    public const string Password = "kestrel-and-vole";
+
+    private readonly Workspace workspace = new();
+    private readonly int port = FreePorts.Take();
+    private readonly string host;
+    private RunningCommand? server;
+
+    private Postgres(string host) => this.host = host;
+
+    public string Url => $"postgres://sympatry:{Password}@{host}:{port}/postgres";
+
+    public static async Task<Postgres> CreateAsync(string host = "127.0.0.1")
+    {
+        var postgres = new Postgres(host);
+        try
+        {
+            await postgres.InitializeAsync();
+            return postgres;
+        }
+        catch
+        {
+            await postgres.DisposeAsync();
+            throw;
+        }
+    }
+
+    public async Task StartAsync()
+    {
+        server = Start("postgres", "-D", "data", "-h", host, "-p", $"{port}", "-k", "", "-c", "fsync=off");
+        await server.WaitForLineAsync("ready to accept connections");
+    }
+
+    /// <summary>A fast shutdown, which cuts every connection.</summary>
+    public async Task StopAsync()
+    {
+        if (server is null)
+            return;
+        server.Send(Signal.Int);
+        await server.WaitForExitAsync();
+        server = null;
+    }
+
+    /// <summary>The first value that the statement gives.</summary>
+    public async Task<object?> ExecuteAsync(string sql)
+    {
+        await using var connection = new NpgsqlConnection($"{Cluster.Storage.DatabaseLocation.Parse(Url).ConnectionString};Pooling=false");
+        await connection.OpenAsync();
+        await using var command = new NpgsqlCommand(sql, connection);
+        return await command.ExecuteScalarAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await StopAsync();
+        workspace.Dispose();
+    }
+
+    // Debian keeps the server's programs off the PATH.
+    private static string Find(string program) =>
+        Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)
+            .Concat(Directory.Exists("/usr/lib/postgresql") ? Directory.GetDirectories("/usr/lib/postgresql").Order().Select(each => $"{each}/bin") : [])
+            .Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists)
+        ?? throw new FileNotFoundException($"PostgreSQL's '{program}' is not installed. tests/run installs it.");
+
+    private async Task InitializeAsync()
+    {
+        workspace.Environment["LC_ALL"] = "C";
+        workspace.Write("password", Password);
+        if (Environment.IsPrivilegedProcess)
+            (await workspace.StartProgram("chown", "-R", "postgres", workspace.Folder).WaitForExitAsync()).Succeeded();
+        var initdb = Start("initdb", "-D", "data", "-U", "sympatry", "--pwfile=password", "--auth=scram-sha-256", "-E", "UTF8", "--no-sync");
+        (await initdb.WaitForExitAsync()).Succeeded();
+        await File.AppendAllTextAsync(workspace.PathOf("data/pg_hba.conf"), "host all all samenet scram-sha-256\n");
+        await StartAsync();
+    }
+
+    // PostgreSQL refuses to run as root.
+    private RunningCommand Start(string program, params string[] arguments) => Environment.IsPrivilegedProcess
+        ? workspace.StartProgram("setpriv", ["--reuid=postgres", "--regid=postgres", "--init-groups", Find(program), .. arguments])
+        : workspace.StartProgram(Find(program), arguments);
+}
