@@ -1,5 +1,7 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
+using System.Text;
 using Sympatry.Cli.Options;
 using Sympatry.Cli.Running;
 using Sympatry.Experiments;
@@ -16,6 +18,9 @@ internal static class CommandRunner
     {
         try
         {
+            // Elsewhere the console is UTF-8 already.
+            if (OperatingSystem.IsWindows())
+                Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
             var root = new RootCommand("Simulates how populations split and diversify, on one machine or many.");
             foreach (var command in commands)
                 root.Subcommands.Add(command);
@@ -48,7 +53,7 @@ internal static class CommandRunner
         // Without response files, a value that starts with @ is only a value.
         var parser = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
         var parsed = root.Parse(args, parser);
-        if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        if (parsed.Action is ParseErrorAction)
             throw new BadInputException(Explain(parsed));
         if (parsed.Action != parsed.CommandResult.Command.Action || EnvironmentOptions.Complete(args, parsed) is not { } completed)
             return parsed;

@@ -10,6 +10,7 @@ return await CommandRunner.RunAsync(
         ExamplesCommand.Create(),
         ModelsCommand.Create(),
         CensusCommand.Create(),
+        CompletionCommand.Create(),
         TheoryCommand.Create(),
         ReportCommand.Create(),
         VerifyCommand.Create(),

@@ -20,10 +20,17 @@ internal static class Examples
             return null;
         using var reader = new StreamReader(stream);
         var text = reader.ReadToEnd();
-        var comment = text.Split('\n').FirstOrDefault(line => line.StartsWith('#')) ?? "";
-        return new Example(name, comment.TrimStart('#').Trim(), text);
+        return new Example(name, Describe(text), text);
+    }
+
+    private static string Describe(string text)
+    {
+        var lines = text.Split('\n').TakeWhile(line => line.StartsWith('#')).Select(line => line.TrimStart('#').Trim());
+        var comment = string.Join(' ', lines) + " ";
+        var (stop, citation) = (comment.IndexOf(". ", StringComparison.Ordinal), comment.IndexOf(" (", StringComparison.Ordinal));
+        return comment[..(citation >= 0 && citation < stop ? citation : stop >= 0 ? stop : comment.Length - 1)];
     }
 }
 
-/// <param name="Description">The file's first line of comment.</param>
+/// <param name="Description">The first sentence of the file's opening comment, without its citation.</param>
 internal sealed record Example(string Name, string Description, string Text);

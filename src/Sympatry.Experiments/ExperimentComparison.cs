@@ -67,6 +67,7 @@ internal sealed record ExperimentComparison(Relation Relation, string Difference
             (null, null) => Changed(Relation.Different, key, was.ToString(), now.ToString()),
             (null, { } after) => Changed(FirstMissing([was], after) is null ? Relation.Grown : Relation.Different, key, was.ToString(), "swept"),
             (_, null) => Changed(Relation.Different, key, "swept", now.ToString()),
+            (DecimalRange before, DecimalRange after) when (before[0], before.Step, before.Count) == (after[0], after.Step, after.Count) => null,
             var (before, after) when before.Count == after.Count && before.SequenceEqual(after) => null,
             var (before, after) when FirstMissing(before, after) is { } dropped =>
                 new(Relation.Overlapping, $"the sweep of '{key}' no longer has {dropped}"),

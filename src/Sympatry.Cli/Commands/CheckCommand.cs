@@ -1,9 +1,9 @@
 using System.CommandLine;
-using System.Text.Json;
 using Sympatry.Cli.Options;
 using Sympatry.Cli.Output;
 using Sympatry.Experiments;
 using Sympatry.Experiments.Text;
+using Sympatry.Models.Parameters;
 
 namespace Sympatry.Cli.Commands;
 
@@ -46,7 +46,7 @@ internal static class CheckCommand
         ["model", experiment.Model.Name],
         .. experiment.Readings.Select(reading => new[] { "input", reading }),
         .. experiment.Model.Parameters
-            .Where(parameter => parameter is not Models.Parameters.InputParameter && experiment.Parameters[parameter.Name] != parameter.Default)
+            .Where(parameter => parameter is not InputParameter && experiment.Parameters[parameter.Name] != parameter.Default)
             .Select(parameter => new[] { "set", $"{parameter.Name} = {experiment.Parameters[parameter.Name]}" }),
         .. experiment.Sweep.Select(axis => new[] { "sweep", $"{axis.Parameter} = {Describe(axis)}" }),
         ["steps", $"{experiment.Steps}, recorded every {experiment.RecordEvery}, averaged after {experiment.AverageFrom}"],
@@ -72,7 +72,7 @@ internal static class CheckCommand
         _ => $"roughly {Wording.Count(seconds / 86_400)} days",
     };
 
-    private static void PrintJson(Experiment experiment, ResourceEstimate estimate) => JsonOutput.Print((Utf8JsonWriter json) =>
+    private static void PrintJson(Experiment experiment, ResourceEstimate estimate) => JsonOutput.Print(json =>
     {
         json.WriteString("name", experiment.Name);
         json.WriteString("model", experiment.Model.Name);

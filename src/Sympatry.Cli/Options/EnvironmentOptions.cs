@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Runtime.CompilerServices;
+using Sympatry.Experiments;
 
 namespace Sympatry.Cli.Options;
 
@@ -46,6 +47,6 @@ internal static class EnvironmentOptions
     {
         "1" or "true" or "yes" or "on" => "true",
         "0" or "false" or "no" or "off" => "false",
-        _ => throw new Experiments.BadInputException($"{variable} must be true or false."),
+        _ => throw new BadInputException($"{variable} must be true or false."),
     };
 }

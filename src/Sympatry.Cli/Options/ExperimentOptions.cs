@@ -1,5 +1,7 @@
 using System.CommandLine;
+using System.CommandLine.Completions;
 using Sympatry.Experiments;
+using Sympatry.Experiments.Settings;
 using Sympatry.Models;
 
 namespace Sympatry.Cli.Options;
@@ -26,6 +28,9 @@ internal sealed class ExperimentOptions
 
     public void AddTo(Command command)
     {
+        experiment.CompletionSources.Add(_ => [.. Examples.All.Select(example => example.Name), .. ModelCatalog.All.Select(model => model.Name)]);
+        sets.CompletionSources.Add(context => [.. ParameterNames(context).Concat(Draft.TopKeys).Select(key => $"{key}=")]);
+        sweeps.CompletionSources.Add(context => [.. ParameterNames(context).Select(key => $"{key}=")]);
         command.Arguments.Add(experiment);
         command.Options.Add(sets);
         command.Options.Add(sweeps);
@@ -34,4 +39,14 @@ internal sealed class ExperimentOptions
     /// <summary>Loads the experiment. Its <see cref="Experiment.Readings"/> say how its input files were read.</summary>
     public Experiment Load(ParseResult parsed) => ExperimentLoader.LoadNamed(
         parsed.GetRequiredValue(experiment), parsed.GetValue(sets) ?? [], parsed.GetValue(sweeps) ?? [], ModelCatalog.All);
+
+    /// <summary>Those of the example or model on the line, or of every model if it names a file.</summary>
+    private IEnumerable<string> ParameterNames(CompletionContext context)
+    {
+        var name = context.ParseResult.GetResult(experiment)?.Tokens is [var token] ? token.Value : "";
+        var named = Examples.Find(name) is { } example
+            ? ExperimentLoader.Load(new ExperimentBundle(example.Text, []), ModelCatalog.All).Model
+            : ModelCatalog.All.FirstOrDefault(model => model.Name == name);
+        return (named is null ? ModelCatalog.All : [named]).SelectMany(model => model.Parameters).Select(parameter => parameter.Name);
+    }
 }

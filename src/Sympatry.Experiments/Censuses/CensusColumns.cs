@@ -68,13 +68,8 @@ internal sealed class CensusColumns
     public bool Repeats(int column) => sample.DistinctBy(row => row[column]).Count() < sample.Count;
 
     /// <summary>Whether the column numbers the rows. Counts seldom rise through five rows.</summary>
-    public bool IsSerial(int column)
-    {
-        if (Names[column] == "X" && Labels.CountFrom(1, Values(column)))
-            return true;
-        double[] numbers = [.. sample.Select(row => NumberText.TryParse(row[column], out var number) ? number : double.NaN)];
-        return numbers.Length >= 5 && numbers.Zip(numbers.Skip(1)).All(pair => pair.First < pair.Second);
-    }
+    public bool IsSerial(int column) => (Names[column] == "X" && Labels.CountFrom(1, Values(column)))
+        || (Labels.Steps(Values(column)) is { Count: >= 4 } steps && steps.TrueForAll(step => step > 0));
 
     private IEnumerable<string> Values(int column) => sample.Select(row => row[column]).Where(cell => !CellNumbers.IsMissing(cell));
 
@@ -114,7 +109,7 @@ internal sealed class CensusColumns
 
     private static bool IsNote(Row row) => row.Width == 2 && !CellNumbers.IsNumber(row[0]) && row[0].EndsWith(':');
 
-    private static bool IsUnits(Row row) => row.Filled.All(cell => cell is ['(', .., ')'] or ['[', .., ']']);
+    private static bool IsUnits(Row row) => row.Filled.All(cell => cell is "-" or ['(', .., ')'] or ['[', .., ']']);
 
     /// <summary>Taken from the later rows, which are past any title.</summary>
     private static int UsualWidth(List<Row> rows) =>

@@ -90,7 +90,7 @@ internal sealed class CensusReader
     {
         if (name is not null)
         {
-            ref var index = ref CollectionsMarshal.GetValueRefOrAddDefault(indexOfName, SpeciesName.Of(name), out var known);
+            ref var index = ref CollectionsMarshal.GetValueRefOrAddDefault(indexOfName, Spelling.Of(name), out var known);
             if (known)
                 return index;
             index = abundances.Count;

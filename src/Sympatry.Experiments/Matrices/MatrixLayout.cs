@@ -19,7 +19,7 @@ internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool 
         if (first < 0 || cells == 0)
             throw table.Error("there are no rows of numbers. A matrix has one line for each row of the lattice.");
 
-        var header = first > 0 && rows[first - 1].Width >= Math.Max(cells - 1, Math.Min(cells, 2)) ? rows[first - 1] : null;
+        var header = first > 0 && Heads(rows[first - 1], cells) ? rows[first - 1] : null;
         rows.RemoveRange(0, first);
         if (header is null && (givenHeader ?? IsNumericHeader(table, rows, cells)))
         {
@@ -38,6 +38,8 @@ internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool 
     private static bool IsHeading(Row row, int cells) =>
         row.Filled.All(IsWord) || (IsWord(row[0]) && (row.Width != cells || row[0][0] == '#' || row.Filled.Count(IsWord) > cells / 2));
 
+    private static bool Heads(Row row, int cells) => row.Width >= cells || (row.Width == cells - 1 && cells > 2 && row.Filled.All(IsWord));
+
     private static bool IsNumericHeader(Table table, List<Row> rows, int cells)
     {
         var (top, below) = (rows[0], rows[1..]);
@@ -46,10 +48,10 @@ internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool 
         string[] names = top.Cells[..top.Width];
 
         // pandas and R leave the corner empty above row labels, and write.table leaves it out.
-        if ((top[0] == "" || IsWord(top[0])) && IsOrdered(names[1..]) && below.All(row => row[0] != ""))
+        if ((top[0] == "" || IsWord(top[0])) && (Counts(names[1..]) || AreCoordinates(names[1..])))
         {
             string[] column = [.. below.Select(row => row[0])];
-            if (IsOrdered(column) || (column.All(IsWord) && (Labels.IsIndex(top[0]) || Counts(names[1..]) && cells > 3)))
+            if (column.All(IsWord) ? Labels.IsIndex(top[0]) : IsOrdered(column))
                 return true;
         }
         if (top.Width == cells - 1 && top.Cells.Length < below[0].Cells.Length && Counts(names))
@@ -89,13 +91,11 @@ internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool 
 
     private static bool Counts(string[] cells) => Labels.CountFrom(0, cells) || Labels.CountFrom(1, cells);
 
-    /// <summary>Whether the cells are numbers that only rise or only fall, as indices and coordinates do.</summary>
-    private static bool IsOrdered(string[] cells)
-    {
-        double[] numbers = [.. cells.Select(cell => NumberText.TryParse(cell.Replace(',', '.'), out var number) ? number : double.NaN)];
-        var steps = numbers.Zip(numbers.Skip(1), (before, after) => after - before).ToList();
-        return !numbers.Any(double.IsNaN) && (steps.TrueForAll(step => step > 0) || steps.TrueForAll(step => step < 0));
-    }
+    private static bool AreCoordinates(string[] cells) =>
+        Labels.Steps(cells) is [var first, _, ..] steps && steps.TrueForAll(step => Math.Abs(step - first) < 0.01 * Math.Abs(first));
+
+    private static bool IsOrdered(string[] cells) =>
+        CellNumbers.IsNumber(cells[0]) && Labels.Steps(cells) is var steps && (steps.All(step => step > 0) || steps.All(step => step < 0));
 
     private static bool IsWord(string cell) => !CellNumbers.IsNumber(cell) && !CellNumbers.IsMissing(cell);
 

@@ -59,19 +59,13 @@ internal sealed class Draft
         {
             [var from, var to, var step] => new TableLiteral(
                 [new("from", new Scalar(from), place), new("to", new Scalar(to), place), new("step", new Scalar(step), place)]),
-            [_] when text is ['[' or '{', ..] => ReadLists(text, place),
+            [_] when text.StartsWith('{') => ReadValue(text, place),
+            [_] when text.Contains('[') => ReadValue($"[{text}]", place),
             [_] => new ListLiteral([.. text.Split(',').Select(item => ReadValue(item.Trim(), place))]),
             _ => throw place.Error($"write it as {Form}."),
         };
         Sweep.Put(new Setting(key, values, place));
         Parameters.Remove(key);
-    }
-
-    // "[1, 2]" is the values as the file would list them, and "[2, 1, 1, 2],[1, 1, 1, 1]" is two values.
-    private static Literal ReadLists(string text, Place place)
-    {
-        var lists = (ListLiteral)ReadValue($"[{text}]", place);
-        return lists.Items is [var only] ? only : lists;
     }
 
     private static Literal ReadValue(string text, Place place) =>

@@ -58,8 +58,9 @@ internal sealed class ExperimentBuilder(Draft draft, IReadOnlyList<Model> catalo
 
     private string ReadName(string defaultName) => draft.Top["name"] switch
     {
-        null => string.IsNullOrWhiteSpace(defaultName) ? "experiment" : Wording.Shorten(defaultName.Trim(), Limits.NameLength - 3),
-        { Value: Scalar { Text: var text } } when text.Trim() is { Length: > 0 and <= Limits.NameLength } name && !name.Any(char.IsControl) => name,
+        null => string.IsNullOrWhiteSpace(defaultName) ? "experiment" : Spelling.Of(Wording.Shorten(defaultName.Trim(), Limits.NameLength - 3)),
+        { Value: Scalar { Text: var text } } when text.Trim().Length is > 0 and <= Limits.NameLength && !text.Any(char.IsControl) =>
+            Spelling.Of(text.Trim()),
         var other => throw other.MustBe($"one line of text, of 1 to {Limits.NameLength} characters"),
     };
 

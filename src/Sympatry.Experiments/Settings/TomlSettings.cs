@@ -53,12 +53,16 @@ internal sealed class TomlSettings(Place source)
     {
         try
         {
-            // Repeated keys are found in this class instead, where letter case is ignored.
-            return SyntaxParser.Parse(toml, new TomlSerializerOptions { MaxDepth = 2 * Limits.Nesting }, validate: false);
+            // Repeated keys are found in this class instead, where letter case is ignored. Tomlyn needs a last line to be ended.
+            return SyntaxParser.Parse(toml + "\n", new TomlSerializerOptions { MaxDepth = 2 * Limits.Nesting }, validate: false);
         }
         catch (TomlException error)
         {
             throw TooDeep(AtLine(error.Line ?? 1));
+        }
+        catch (ArgumentException)
+        {
+            throw source.Error("a backslash starts an escape that is not valid. Put text that has backslashes in 'single quotes'.");
         }
     }
 

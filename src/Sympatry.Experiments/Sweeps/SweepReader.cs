@@ -10,6 +10,10 @@ internal static class SweepReader
     public static SweepAxis Read(Parameter parameter, Setting setting) => new(parameter.Name, setting.Value switch
     {
         TableLiteral range => ReadRange(parameter, setting, range),
+
+        // --sweep beta=[1, 2] can only mean two values, since no value of beta is a list.
+        ListLiteral { Items: [ListLiteral list] } when parameter is not NumberParameter { ListLength: > 0 } =>
+            ReadList(parameter, setting, list.Items),
         ListLiteral list => ReadList(parameter, setting, list.Items),
         var single => ReadList(parameter, setting, [single]),
     });

@@ -1,3 +1,5 @@
+using Sympatry.Experiments.Text;
+
 namespace Sympatry.Experiments.Tables;
 
 /// <summary>Recognises the words that label rows and columns.</summary>
@@ -19,4 +21,11 @@ internal static class Labels
 
     /// <summary>Whether the cells are written 0, 1, 2, … from the given start.</summary>
     public static bool CountFrom(int start, IEnumerable<string> cells) => cells.All(cell => cell == $"{start++}");
+
+    /// <summary>The difference from each cell to the next. NaN beside a cell that is no number.</summary>
+    public static List<double> Steps(IEnumerable<string> cells)
+    {
+        double[] numbers = [.. cells.Select(cell => NumberText.TryParse(cell.Replace(',', '.'), out var number) ? number : double.NaN)];
+        return [.. numbers.Zip(numbers.Skip(1), (before, after) => after - before)];
+    }
 }

@@ -51,7 +51,8 @@ internal sealed class Table
         {
             Delimiter = Separator.ToString(),
             IgnoreBlankLines = false,
-            TrimOptions = Separator == ' ' ? TrimOptions.None : TrimOptions.Trim,
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = Separator == ' ' ? [] : [' '],
             MaxFieldSize = LongestCell,
 
             // A stray quote within a line is only text. One that swallows the lines below it would lose their rows.

@@ -5,12 +5,12 @@ namespace Sympatry.Experiments.Text;
 /// <summary>Reads numbers that have a point as their decimal mark, whatever the locale.</summary>
 internal static class NumberText
 {
-    /// <summary>Also takes <c>inf</c>, <c>nan</c>, <c>100_000</c> and a typographic minus sign.</summary>
+    /// <summary>Also takes <c>inf</c>, <c>nan</c>, <c>100_000</c>, full-width digits and a typographic minus sign.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double number)
     {
         if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number))
             return true;
-        var plain = text.Trim().ToString().ToLowerInvariant().Replace('−', '-').Replace("∞", "inf", StringComparison.Ordinal);
+        var plain = string.Concat(text.Trim().ToString().Select(Plain)).Replace("∞", "inf", StringComparison.Ordinal);
         if (plain.EndsWith("inf", StringComparison.Ordinal))
             plain += "inity";
         else if (plain.Split('_').All(digits => digits.Length > 0 && char.IsAsciiDigit(digits[^1])))
@@ -27,4 +27,11 @@ internal static class NumberText
         whole = exact ? (long)number : 0;
         return exact;
     }
+
+    private static char Plain(char letter) => letter switch
+    {
+        '−' => '-',
+        '．' or (>= '０' and <= '９') => (char)(letter - '０' + '0'),
+        _ => char.ToLowerInvariant(letter),
+    };
 }

@@ -1,9 +1,9 @@
 using System.Text;
 
-namespace Sympatry.Experiments.Censuses;
+namespace Sympatry.Experiments.Text;
 
-/// <summary>Gives one spelling to names that look the same, so that invisible differences do not split a species.</summary>
-internal static class SpeciesName
+/// <summary>Gives one spelling to names that look the same, so that invisible differences do not split a species or a folder.</summary>
+internal static class Spelling
 {
     // The program carries no Unicode library, so these are the Latin letters that macOS stores as a letter and an accent.
     private static readonly (char Accent, string Plain, string Accented)[] Accents =
@@ -18,12 +18,12 @@ internal static class SpeciesName
         ('\u0327', "cC", "çÇ"),
     ];
 
-    public static string Of(string cell)
+    public static string Of(string text)
     {
-        if (!cell.AsSpan().ContainsAnyExceptInRange(' ', '~') && !cell.Contains("  ", StringComparison.Ordinal))
-            return cell;
+        if (!text.AsSpan().ContainsAnyExceptInRange(' ', '~') && !text.Contains("  ", StringComparison.Ordinal))
+            return text;
         var name = new StringBuilder();
-        foreach (var letter in string.Join(' ', cell.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)))
+        foreach (var letter in string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)))
         {
             var (_, plain, accented) = Array.Find(Accents, entry => entry.Accent == letter);
             if (plain is not null && name.Length > 0 && plain.IndexOf(name[^1]) is >= 0 and var index)

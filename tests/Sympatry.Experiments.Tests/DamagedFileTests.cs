@@ -1,0 +1,81 @@
+using System.Text;
+using CsCheck;
+using Sympatry.Experiments.Tests.Matrices;
+using Sympatry.Models;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments.Tests;
+
+/// <summary>Whatever is done to a file, its reader gives valid data or one line that names the file. It throws nothing else.</summary>
+public sealed class DamagedFileTests
+{
+    private const int Cases = 3000;
+
+    private static readonly string[] Splinters =
+    [
+        ",", ";", "\t", " ", "\n", "\r", "\"", "'", "#", "=", "[", "]", "{", "}", "(", ")", ".", "-", "\\", "_", ":", "0", "9", "1,000", "1e999",
+        "nan", "inf", "NA", "Total", "species", "n", "99999999999999999999", "é", "\u00A0", "\uFEFF", "😀", "\\u", "\"\"\"", "1979-05-27T07:32:00",
+    ];
+
+    [Theory]
+    [InlineData("model = \"deme\"\nname = 'a'\nsteps = 20\nsnapshots = [1, 20]\n[parameters]\ngenotypes = 4\nbirth_rate = [2, 1, 1, 2]\n")]
+    [InlineData("model = \"penna\" # x\nreplicas = 2\n[sweep]\nshards = [1, 2]\ncompetition = { from = 0, to = 1, step = 0.5 }\n")]
+    [InlineData("model = \"birth-death\"\n[parameters]\nbeta = inf\ninitial = { file = \"c.csv\", species = \"spp\" }\n")]
+    public void A_damaged_experiment_is_refused_clearly_or_resolves_to_itself(string text) => Damage(Encoding.UTF8.GetBytes(text), file =>
+    {
+        var bundle = new ExperimentBundle(ExperimentLoader.Decode(file.Content, file.Name), [Given.File("c.csv", "spp,n\na,3")]);
+        var experiment = ExperimentLoader.Load(bundle, ModelCatalog.All, file.Name);
+        Experiment? again = null;
+        Assert.Null(Record.Exception(() => again = ExperimentLoader.Load(ExperimentWriter.Resolve(experiment), ModelCatalog.All)));
+        Assert.Equal(Relation.Same, ExperimentComparison.Of(experiment, again!).Relation);
+    });
+
+    [Theory]
+    [InlineData("species,abundance,fitness\noak,12,0.5\n\"ash, tall\",3,1\n")]
+    [InlineData("Trees\nyear;spp;n\n2020;oak;1,0\n2021;oak;4\n")]
+    [InlineData("plot\toak\tash\n1\t0\t2\n2\t5\t1\n")]
+    [InlineData("a 1\nb 2\n")]
+    public void A_damaged_census_is_refused_clearly_or_has_valid_counts(string text) => Damage(Encoding.UTF8.GetBytes(text), file =>
+    {
+        var census = (CensusInput)Given.Input(InputKind.Census, file).Data;
+        Assert.True(census.Abundances.Min() > 0);
+        Assert.All(census.Fitness ?? [], fitness => Assert.InRange(fitness, 0, 1));
+    });
+
+    [Theory]
+    [InlineData(",0,1,2\n0,0.5,1.0,0.0\n1,2.0,0.25,1.2e3\n")]
+    [InlineData("\"V1\" \"V2\"\n\"1\" 0.5 1\n\"2\" 2 0\n")]
+    [InlineData("0,5;1\n2;3\n")]
+    public void A_damaged_text_matrix_is_refused_clearly_or_has_valid_densities(string text) => Damage(Encoding.UTF8.GetBytes(text), ReadField);
+
+    [Fact]
+    public void A_damaged_array_is_refused_clearly_or_has_valid_densities() => Damage(NpyMatrixTests.Npy("<f4", "(4, 2, 3)", new byte[96]), ReadField);
+
+    private static void ReadField(InputFile file)
+    {
+        var field = (FieldInput)Given.Input(InputKind.Field, file).Data;
+        Assert.True(field.Width > 0 && field.Height > 0);
+        for (var row = 0; row < field.Layers * field.Height; row++)
+            Assert.All(field.Row(row / field.Height, row % field.Height).ToArray(), density => Assert.InRange(density, 0, double.MaxValue));
+    }
+
+    private static void Damage(byte[] original, Action<InputFile> read)
+    {
+        var inserted = Gen.OneOf<byte[]>(
+            Gen.Int[0, Splinters.Length - 1].Select(index => Encoding.UTF8.GetBytes(Splinters[index])), Gen.Byte.Array[0, 1]);
+        var removed = Gen.Frequency((12, Gen.Int[0, 1]), (3, Gen.Int[2, 12]), (1, Gen.Const(original.Length)));
+        var (accepted, refused) = (0, 0);
+        Seeded.Sample(Gen.Select(Gen.Int[0, original.Length], removed, inserted).Array[1, 4], Cases, edits =>
+        {
+            var content = original;
+            foreach (var (at, length, bytes) in edits)
+                content = [.. content.Take(at), .. bytes, .. content.Skip(at + length)];
+            var error = Record.Exception(() => read(new InputFile("damaged", content)));
+            var clear = error is BadInputException { Message: var message } && message.StartsWith("damaged:", StringComparison.Ordinal)
+                && !message.Any(char.IsControl);
+            Assert.True(error is null || clear, $"{error}\nfrom {Convert.ToHexString(content)}:\n{Encoding.UTF8.GetString(content)}");
+            (error is null ? ref accepted : ref refused)++;
+        });
+        Assert.True(accepted > 0 && refused > 0);
+    }
+}

@@ -1,0 +1,32 @@
+using System.Text;
+using Sympatry.Experiments.Inputs;
+using Sympatry.Models;
+using Sympatry.Models.Parameters;
+
+namespace Sympatry.Experiments.Tests;
+
+/// <summary>Short ways to hand text and files to the readers.</summary>
+internal static class Given
+{
+    public static Experiment Toml(string text, params InputFile[] files) =>
+        ExperimentLoader.Load(new ExperimentBundle(text, files), ModelCatalog.All, "demes.toml");
+
+    /// <summary>Takes a command line such as "deme --set width=8 --sweep smoothing=0,1".</summary>
+    public static Experiment Flags(string line)
+    {
+        var parts = line.Split(" --");
+        IEnumerable<string> Values(string flag) =>
+            parts.Where(part => part.StartsWith(flag, StringComparison.Ordinal)).Select(part => part[flag.Length..]);
+        return ExperimentLoader.LoadNamed(parts[0], Values("set "), Values("sweep "), ModelCatalog.All);
+    }
+
+    public static InputFile File(string name, string text) => new(name, Encoding.UTF8.GetBytes(text));
+
+    /// <param name="options">Such as "species=code layout=long".</param>
+    public static (InputData Data, string Reading) Input(InputKind kind, InputFile file, string options = "") => InputReader.Read(
+        kind,
+        file,
+        options.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(option => option.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]));
+
+    public static string Refusal(Func<object> read) => Assert.ThrowsAny<BadInputException>(read).Message;
+}
