@@ -1,0 +1,63 @@
+using System.Text.Json;
+using Sympatry.Cli.Tests.Harness;
+
+namespace Sympatry.Cli.Tests.Commands;
+
+public sealed class InputCommandTests : IDisposable
+{
+    private readonly Workspace workspace = new();
+
+    public void Dispose() => workspace.Dispose();
+
+    [Fact]
+    public async Task A_printed_example_is_a_file_that_check_plans_with_its_flags()
+    {
+        workspace.Write("mine.toml", (await workspace.RunAsync("examples", "deme-logistic")).Succeeded().Output);
+        var outcome = await workspace.RunAsync(
+            "check", "mine.toml", "--set", "replicas=3", "--sweep", "smoothing=0:1:0.25", "--sweep", "noise=0,0.1", "--json");
+        var plan = JsonElement.Parse(outcome.Succeeded().Output);
+        Assert.Equal((10, 30), (plan.GetProperty("points").GetInt32(), plan.GetProperty("simulations").GetInt32()));
+        Assert.InRange(plan.GetProperty("memory_bytes").GetInt64(), 128 * 128 * 8, 1 << 26);
+        Assert.InRange(plan.GetProperty("disk_bytes").GetInt64(), 30 * 128 * 128 * 8, 1 << 28);
+        Assert.Single(Directory.EnumerateFileSystemEntries(workspace.Folder));
+    }
+
+    [Fact]
+    public async Task A_fault_in_a_file_is_one_line_and_exit_code_2()
+    {
+        workspace.Write("demes.toml", "model = \"deme\"\n[parameters]\nsmothing = 1\n");
+        Assert.Equal(
+            "demes.toml:3: unknown parameter 'smothing' for the deme model. Did you mean 'smoothing'?",
+            (await workspace.RunAsync("check", "demes.toml")).Refused());
+    }
+
+    [Fact]
+    public async Task Check_refuses_what_the_memory_limit_cannot_hold_unless_told_of_more()
+    {
+        workspace.Environment["DOTNET_GCHeapHardLimit"] = "0x20000000";
+        string[] check = ["check", "deme", "--set", "width=8192", "--set", "height=8192"];
+        Assert.Matches("^--set (width|height)=8192: .* the limit on this machine is", (await workspace.RunAsync(check)).Refused());
+        Assert.Matches(@"simulations +1\n", (await workspace.RunAsync([.. check, "--memory-gb", "64"])).Succeeded().Output);
+    }
+
+    [Fact]
+    public async Task Census_prints_its_figures_and_the_layout_that_it_assumed()
+    {
+        workspace.Write("ants.csv", "plot;code;queens;workers\n1;NA;1;1\n2;NA;1;1,0\n2;sole;0;1\n");
+        Assert.Contains("--species and --abundance", (await workspace.RunAsync("census", "ants.csv")).Refused(), StringComparison.Ordinal);
+        var outcome = await workspace.RunAsync("census", "ants.csv", "--abundance", "workers", "--json");
+        var summary = JsonElement.Parse(outcome.Succeeded().Output);
+        Assert.Equal((3, 2), (summary.GetProperty("individuals").GetInt32(), summary.GetProperty("species").GetInt32()));
+
+        // 1 + θ/(θ + 1) + θ/(θ + 2) = 2
+        Assert.Equal(Math.Sqrt(2), summary.GetProperty("ewens_theta").GetDouble(), 1e-10);
+        Assert.Equal("one row an observation, species in 'code', counts in 'workers'", summary.GetProperty("layout").GetString());
+    }
+
+    [Fact]
+    public async Task Models_describes_a_model_and_suggests_the_nearest_name()
+    {
+        Assert.Matches(@"smoothing +α .*\n +Default 0; a number from 0", (await workspace.RunAsync("models", "deme")).Succeeded().Output);
+        Assert.Equal("There is no model 'pena'. Did you mean 'penna'?", (await workspace.RunAsync("models", "pena")).Refused());
+    }
+}
