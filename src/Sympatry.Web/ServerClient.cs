@@ -28,13 +28,17 @@ internal sealed class ServerClient(ServerLink link) : IDisposable
     /// <summary>The report is a <see cref="RunStatus"/> with the points so far.</summary>
     public Task<RunReport> DescribeAsync(string id, CancellationToken cancellation) => AskAsync<RunReport>(HttpMethod.Get, PathOf(id), cancellation);
 
+    /// <summary>Without the points, for those who ask often.</summary>
+    public Task<RunStatus> ProgressAsync(string id, CancellationToken cancellation) =>
+        AskAsync<RunStatus>(HttpMethod.Get, $"{PathOf(id)}?points=false", cancellation);
+
     /// <summary>Pauses, resumes or cancels.</summary>
     public Task<RunStatus> ControlAsync(string id, RunCommand command, CancellationToken cancellation) =>
         AskAsync<RunStatus>(HttpMethod.Post, $"{PathOf(id)}/{command.ToString().ToLowerInvariant()}", cancellation);
 
     public async Task DeleteAsync(string id, CancellationToken cancellation)
     {
-        await DescribeAsync(id, cancellation);
+        await ProgressAsync(id, cancellation);
 
         // It was there just now, so "not found" means that an attempt whose answer was lost has done the work.
         await link.SendAsync(

@@ -67,19 +67,19 @@ internal sealed class WebHost(WebApplication application, Uri url) : IAsyncDispo
             .AddOpenApi(ApiDescription.Configure);
 
         var application = builder.Build();
-        var (tickets, theories) = (new DownloadTickets(), new RunTheories());
+        var tickets = new DownloadTickets();
         application.Use(ResponseHeaders.AddAsync);
         application.Use(Problems.CatchAsync);
         application.UseRouting();
         application.Use(new AccessGuard(settings, tickets).CheckAsync);
 
-        new RunRoutes(cluster, theories, application.Lifetime.ApplicationStopping).Map(application);
+        new RunRoutes(cluster, application.Lifetime.ApplicationStopping).Map(application);
         new SubmissionRoutes(cluster).Map(application);
         new ResultRoutes(cluster, tickets).Map(application);
         new NodeRoutes(cluster, settings).Map(application);
-        new LiveFeed(cluster, theories).Map(application);
+        new LiveFeed(cluster).Map(application);
         PageFiles.Map(application);
-        application.MapOpenApi("/openapi.json");
+        ApiDescription.Map(application);
         return application;
     }
 

@@ -10,12 +10,19 @@ internal static class ApiDescription
 {
     private const string TokenScheme = "token";
 
+    public static void Map(IEndpointRouteBuilder routes) => routes.MapOpenApi("/openapi.json").AllowAnonymous();
+
     public static void Configure(OpenApiOptions options) => options
         .AddDocumentTransformer((document, _, _) =>
         {
             document.Info = new OpenApiInfo { Title = "Sympatry", Version = Product.Version, Description = "Every node serves the same API." };
             document.Servers = [];
             document.Tags = null;
+
+            // The generator leaves its own route out.
+            var itself = new OpenApiOperation { OperationId = "openapi", Summary = "This description." };
+            itself.Responses = new OpenApiResponses { ["200"] = new OpenApiResponse { Description = "OK" } };
+            document.Paths["/openapi.json"] = new OpenApiPathItem { Operations = new() { [HttpMethod.Get] = itself } };
             document.AddComponent<IOpenApiSecurityScheme>(TokenScheme, new OpenApiSecurityScheme
             {
                 Type = SecuritySchemeType.Http,

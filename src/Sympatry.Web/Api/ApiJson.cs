@@ -18,4 +18,7 @@ internal static class ApiJson
 
     /// <summary>JSON has no NaN, so an undefined value is null.</summary>
     public static double? OrNull(this double number) => double.IsFinite(number) ? number : null;
+
+    /// <summary>Single precision is plenty for a chart, and halves the text.</summary>
+    public static float? Plotted(this double number) => float.IsFinite((float)number) ? (float)number : null;
 }

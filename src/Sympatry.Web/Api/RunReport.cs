@@ -49,12 +49,12 @@ internal sealed record RunReport : RunStatus
         Points =
         [
             .. detail.Points.Select(point => new PointReport(
-                point.Point, SweptValues(experiment, point.Point), point.Replicas,
+                point.Point, ParametersOf(experiment, point.Point), point.Replicas,
                 point.Mean.OrNull(), point.StandardError.OrNull(), theoryAt(point.Point).OrNull())),
         ],
     };
 
-    private static JsonObject SweptValues(Experiment experiment, int point) =>
+    private static JsonObject ParametersOf(Experiment experiment, int point) =>
         new(experiment.SweptAt(point).Select(swept => KeyValuePair.Create<string, JsonNode?>(swept.Parameter, swept.Value switch
         {
             NumberValue { Number: var number } when double.IsFinite(number) => number,
@@ -69,19 +69,3 @@ internal sealed record RunReport : RunStatus
 /// <param name="Sem">The standard error of the mean, or null for one replica.</param>
 /// <param name="Theory">Null where the theory gives no value for the order parameter.</param>
 internal sealed record PointReport(int Point, JsonObject Parameters, int Replicas, double? Mean, double? Sem, double? Theory);
-
-internal static class SweptValues
-{
-    /// <summary>A point's value on each axis. It spares the hashing that a whole <see cref="Point"/> costs.</summary>
-    public static (string Parameter, Value Value)[] SweptAt(this Experiment experiment, int point)
-    {
-        var swept = new (string, Value)[experiment.Sweep.Count];
-        for (var axis = swept.Length - 1; axis >= 0; axis--)
-        {
-            var (parameter, values) = experiment.Sweep[axis];
-            swept[axis] = (parameter, values[point % values.Count]);
-            point /= values.Count;
-        }
-        return swept;
-    }
-}

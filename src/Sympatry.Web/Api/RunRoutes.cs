@@ -7,7 +7,7 @@ using Sympatry.Cluster.Status;
 namespace Sympatry.Web.Api;
 
 /// <summary>Reading and controlling runs.</summary>
-internal sealed class RunRoutes(ClusterClient cluster, RunTheories theories, CancellationToken stopping)
+internal sealed class RunRoutes(ClusterClient cluster, CancellationToken stopping)
 {
     private static readonly TimeSpan EventInterval = TimeSpan.FromSeconds(1);
 
@@ -18,13 +18,13 @@ internal sealed class RunRoutes(ClusterClient cluster, RunTheories theories, Can
         routes.MapGet("/runs", (CancellationToken cancellation) => cluster.RunsAsync(cancellation))
             .Named("list_runs", "Every run, newest first.", 503);
         routes.MapGet("/runs/{id}", ReportAsync)
-            .Named("get_run", "One run, with its order parameter at the points finished so far.", 404, 503);
+            .Named("get_run", "One run, with its order parameter at the points finished so far, unless points=false.", 404, 503);
         routes.MapGet("/runs/{id}/events", EventsAsync)
             .Named("follow_run", "Server-sent 'progress' events with the run, one a second until it is over.", 404, 503);
         routes.MapDelete("/runs/{id}", DeleteAsync)
             .Named("delete_run", "Removes a run and its records.", 404, 409, 503);
         MapControl(routes, "pause", RunCommand.Pause, "Checkpoints a run and frees its threads.");
-        MapControl(routes, "resume", RunCommand.Resume, "Carries on with a paused run.");
+        MapControl(routes, "resume", RunCommand.Resume, "Carries on with a paused run, or tries a failed one again.");
         MapControl(routes, "cancel", RunCommand.Cancel, "Stops a run for good, and keeps its finished simulations.");
     }
 
@@ -32,11 +32,11 @@ internal sealed class RunRoutes(ClusterClient cluster, RunTheories theories, Can
         routes.MapPost($"/runs/{{id}}/{verb}", (string id, CancellationToken cancellation) => cluster.ControlAsync(id, command, cancellation))
             .Named($"{verb}_run", summary, 404, 409, 503);
 
-    private async Task<RunReport> ReportAsync(string id, CancellationToken cancellation)
+    private async Task<RunReport> ReportAsync(string id, bool? points, CancellationToken cancellation)
     {
         var detail = await cluster.DescribeAsync(id, preview: false, cancellation);
         var experiment = await cluster.ExperimentAsync(id, cancellation);
-        return RunReport.Of(detail, experiment, theories.Of(id, experiment).Given(detail));
+        return RunReport.Of(points == false ? detail with { Points = [] } : detail, experiment, RunTheory.Of(experiment).Lookup());
     }
 
     private async Task<NoContent> DeleteAsync(string id, CancellationToken cancellation)

@@ -16,7 +16,7 @@ internal sealed record LiveView(ClusterStatus Cluster, Dictionary<string, Recove
 internal sealed record LiveRun(RunStatus Status, Recovery[] Recoveries, SweepChart Sweep, SimulationView? Simulation);
 
 /// <summary>Feeds the dashboards. Each view is made and compressed about once a second, however many pages are watching it.</summary>
-internal sealed class LiveFeed(ClusterClient cluster, RunTheories theories)
+internal sealed class LiveFeed(ClusterClient cluster)
 {
     // A little under the page's interval, so that a lone page gets news each time.
     private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(900);
@@ -82,9 +82,8 @@ internal sealed class LiveFeed(ClusterClient cluster, RunTheories theories)
 
         // Loading a large input file may outlast the patience, and would then never finish.
         var experiment = await cluster.ExperimentAsync(id, CancellationToken.None);
-        var theory = theories.Of(id, experiment);
-        var sweep = SweepChart.Of(experiment, detail.Points, theory.Name, theory.Given(detail));
-        return new LiveRun(detail.Status, detail.RecentRecoveries, sweep, detail.Preview is { } preview ? SimulationView.Of(experiment, preview) : null);
+        var simulation = detail.Preview is { } preview ? SimulationView.Of(experiment, preview) : null;
+        return new LiveRun(detail.Status, detail.RecentRecoveries, SweepLayout.Of(experiment).Chart(detail.Points), simulation);
     }
 
     private async Task UpdateRecoveriesAsync(ClusterStatus status, Channel channel, CancellationToken cancellation)

@@ -13,9 +13,8 @@ internal sealed record SimulationView(
     public static SimulationView Of(Experiment experiment, Preview preview)
     {
         var observables = experiment.Model.Configure(experiment.PointAt(preview.Point).Values).Observables;
-        var swept = experiment.SweptAt(preview.Point).Select(each => $"{each.Parameter} = {each.Value}");
         return new SimulationView(
-            string.Join(", ", swept.Append($"replica {preview.Replica}")),
+            string.Join(", ", [.. experiment.SweptAt(preview.Point), $"replica {preview.Replica}"]),
             preview.Step,
             experiment.Steps,
             [.. preview.Series.Select(row => row.Step)],

@@ -13,6 +13,8 @@ const FONT = "12px system-ui, sans-serif";
  * @property {(number | null)[]} [error]
  * @property {(index: number) => string} describe What the pointer shows.
  *
+ * @typedef {{ x: number, label: string, colour: string }} Marker
+ *
  * @typedef {object} Plot
  * @property {string} xLabel
  * @property {string} yLabel
@@ -20,7 +22,7 @@ const FONT = "12px system-ui, sans-serif";
  * @property {Trace[]} traces
  * @property {boolean} [logarithmic] The y axis.
  * @property {string[] | null} [categories] Names for x = 0, 1, …
- * @property {{ x: number, label: string } | null} [marker]
+ * @property {Marker[]} [markers]
  */
 
 /** A chart that follows its element's width and the theme, and is rebuilt only when its shape changes. */
@@ -76,8 +78,8 @@ export class Chart {
     const current = () => this.#plot ?? plot;
     const rule = { stroke: colour("line"), width: 1 };
     const axis = { stroke: colour("quiet"), font: FONT, labelFont: FONT, labelSize: 18, grid: rule, ticks: { ...rule, size: 4 } };
-    const [inks, markerInk] = [plot.traces.map((trace) => colour(trace.colour)), colour("quiet")];
-    const { categories } = plot;
+    const { categories, markers = [] } = plot;
+    const [inks, markerInks] = [plot.traces, markers].map((items) => items.map((item) => colour(item.colour)));
     return {
       ...this.#size(),
       legend: { show: false },
@@ -98,7 +100,7 @@ export class Chart {
       hooks: {
         draw: [(chart) => {
           current().traces.forEach((trace, index) => drawErrorBars(chart, trace, inks[index]));
-          if (plot.marker) drawMarker(chart, plot.marker, markerInk);
+          markers.forEach((marker, index) => drawMarker(chart, marker, markerInks[index], index));
         }],
         setCursor: [(chart) => setText(this.#readout, describeNearest(chart, current().traces))],
       },
@@ -149,8 +151,8 @@ function drawErrorBars(chart, { x, y, error }, ink) {
   ctx.restore();
 }
 
-/** @param {import("uplot")} chart @param {{ x: number, label: string }} marker @param {string} ink */
-function drawMarker(chart, { x, label }, ink) {
+/** @param {import("uplot")} chart @param {Marker} marker @param {string} ink @param {number} line Keeps the labels apart. */
+function drawMarker(chart, { x, label }, ink, line) {
   const { ctx, bbox } = chart;
   const [across, pixel] = [chart.valToPos(x, "x", true), devicePixelRatio];
   const side = across > bbox.left + bbox.width / 2 ? -1 : 1;
@@ -162,7 +164,7 @@ function drawMarker(chart, { x, label }, ink) {
   ctx.moveTo(across, bbox.top);
   ctx.lineTo(across, bbox.top + bbox.height);
   ctx.stroke();
-  ctx.fillText(label, across + side * 6 * pixel, bbox.top);
+  ctx.fillText(label, across + side * 6 * pixel, bbox.top + line * 15 * pixel);
   ctx.restore();
 }
 

@@ -6,6 +6,9 @@ import { aboutRun, isOver, nodeState, showFigures, showState } from "./status.js
 import { editExperiment } from "./submission.js";
 import { showSweep } from "./sweep.js";
 
+/** @type {Record<RunState, string | null>} */
+const HOLD_LABELS = { queued: "Pause", running: "Pause", paused: "Resume", failed: "Try again", completed: null, cancelled: null };
+
 /** @type {RunStatus | null} */
 let shown = null;
 
@@ -23,7 +26,7 @@ export function startRunActions(refresh) {
     refresh();
   });
 
-  on("hold", (run, path) => request(`${path}/${run.state === "paused" ? "resume" : "pause"}`, { method: "POST" }));
+  on("hold", (run, path) => request(`${path}/${HOLD_LABELS[run.state] === "Pause" ? "pause" : "resume"}`, { method: "POST" }));
   on("cancel", async (run, path) => {
     if (await confirmed(`Cancel ${run.name}? It cannot be resumed. Its finished simulations are kept.`, "Cancel the run"))
       await request(`${path}/cancel`, { method: "POST" });
@@ -63,7 +66,7 @@ export function showRun({ run, run_missing, cluster }) {
   say(byId("run-error"), status.error);
 
   byId("run-actions").hidden = byId("run-body").hidden = false;
-  say(byId("hold"), over ? null : status.state === "paused" ? "Resume" : "Pause");
+  say(byId("hold"), HOLD_LABELS[status.state]);
   byId("cancel").hidden = over;
   byId("delete").hidden = !over;
   setText(byId("download"), status.state === "completed" ? "Download results" : "Download results so far");

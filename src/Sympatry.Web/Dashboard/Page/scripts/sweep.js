@@ -33,7 +33,8 @@ function note({ parameter, theory_name, curves }, points) {
   const theory = parameter ? `The line is the theory's ${theory_name}.` : `The theory's ${theory_name} is ${number(curves[0].theory[0])}.`;
   const what = parameter ? counted(points, "point") : counted(curves[0].replicas[0] ?? 0, "replica");
   const simulated = points === 0 ? "No simulation has finished." : `Mean and standard error of the time average, ${what}.`;
-  return hasTheory ? `${simulated} ${theory}` : simulated;
+  const dashes = curves.some((curve) => curve.critical !== null) && "Dashes mark the theory's transition.";
+  return [simulated, hasTheory && theory, dashes].filter(Boolean).join(" ");
 }
 
 /** @param {SweepChart} sweep @param {SweepCurve} curve @param {number} x */
@@ -44,15 +45,18 @@ function place({ parameter, categories }, curve, x) {
 /** @param {SweepChart} sweep @param {string} parameter @returns {import("./chart.js").Plot} */
 function plotOf(sweep, parameter) {
   const margin = sweep.categories ? 0.5 : (sweep.to - sweep.from) * 0.03 || 0.5;
+  const theoryColour = (/** @type {number} */ index) => (sweep.curves.length > 1 ? curveColour(index) : "curve-4");
   return {
     xLabel: parameter,
     yLabel: sweep.observable,
     xRange: [sweep.from - margin, sweep.to + margin],
     categories: sweep.categories,
-    marker: sweep.critical === null ? null : { x: sweep.critical, label: `critical ${number(sweep.critical, 3)}` },
+    markers: sweep.curves.flatMap(({ critical }, index) =>
+      (critical === null ? [] : [{ x: critical, label: `critical ${number(critical, 3)}`, colour: theoryColour(index) }]))
+      .filter((marker, index, all) => all.findIndex((other) => other.x === marker.x) === index),
     traces: sweep.curves.flatMap((curve, index) => [
       {
-        kind: "line", colour: sweep.curves.length > 1 ? curveColour(index) : "curve-1", x: curve.theory_x, y: curve.theory,
+        kind: "line", colour: theoryColour(index), x: curve.theory_x, y: curve.theory,
         describe: (at) => `${place(sweep, curve, curve.theory_x[at])}: theory ${number(curve.theory[at])}`,
       },
       {

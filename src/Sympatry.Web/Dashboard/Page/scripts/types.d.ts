@@ -40,6 +40,7 @@ interface ClusterStatus {
 
 interface SweepCurve {
   label: string;
+  critical: number | null;
   x: number[];
   replicas: number[];
   mean: (number | null)[];
@@ -55,7 +56,6 @@ interface SweepChart {
   categories: string[] | null;
   from: number;
   to: number;
-  critical: number | null;
   curves: SweepCurve[];
 }
 

@@ -1,4 +1,4 @@
-namespace Sympatry.Web.Api;
+namespace Sympatry.Web.Dashboard;
 
 /// <summary>Keeps a value for each of the few keys that were used last.</summary>
 internal sealed class Recent<T>

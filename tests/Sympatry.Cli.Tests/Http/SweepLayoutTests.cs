@@ -1,0 +1,48 @@
+using System.Text.Json;
+using Sympatry.Cluster.Status;
+using Sympatry.Experiments;
+using Sympatry.Models;
+using Sympatry.Web.Api;
+using Sympatry.Web.Dashboard;
+
+namespace Sympatry.Cli.Tests.Http;
+
+public sealed class SweepLayoutTests
+{
+    [Fact]
+    public void Each_point_lands_on_its_familys_curve_wherever_the_control_parameter_stands()
+    {
+        var chart = ChartOf("birth-death", "kappa = [0.1, 1]\nbeta = [2, 0, 1]\nindividuals = [10, 20]", out _);
+
+        Assert.Equal(("beta", "condensate", 0.0, 2.0), (chart.Parameter, chart.TheoryName, chart.From, chart.To));
+        Assert.Equal(4, chart.Curves.Length);
+        var curve = chart.Curves[2];
+        Assert.Equal("kappa = 1, individuals = 10", curve.Label);
+        Assert.Equal([0, 1, 2], curve.X);
+        Assert.Equal([8, 10, 6], curve.Mean);
+        Assert.Equal(0.643686, curve.Theory[2]!.Value, 1e-6);
+        Assert.Equal(0.662483, curve.Critical!.Value, 1e-6);
+    }
+
+    [Fact]
+    public void A_sweep_of_100_000_points_makes_a_small_chart()
+    {
+        var chart = ChartOf(
+            "mean-field", "birth_rate = { from = 0.01, to = 1, step = 0.01 }\ncompetition = { from = 0.001, to = 1, step = 0.001 }", out var points);
+
+        Assert.Equal(100_000, points);
+        Assert.Equal("birth_rate = 0.01 to birth_rate = 0.17", chart.Curves[0].Label);
+        Assert.All(chart.Curves, curve => Assert.Equal(curve.X.Distinct().Order(), curve.X));
+        Assert.InRange(JsonSerializer.SerializeToUtf8Bytes(chart, ApiJson.Options).Length, 10_000, 50_000);
+    }
+
+    // Each point's mean is its number, and large sweeps are thinned as the coordinator thins them.
+    private static SweepChart ChartOf(string model, string sweep, out int points)
+    {
+        var experiment = ExperimentLoader.Load(new ExperimentBundle($"model = \"{model}\"\n[sweep]\n{sweep}", []), ModelCatalog.All);
+        points = experiment.Points;
+        var stride = (points / 1024) | 1;
+        var finished = Enumerable.Range(0, points).Where(point => point % stride == 0);
+        return SweepLayout.Of(experiment).Chart(finished.Select(point => new PointAggregate(point, 2, point, 0.1)));
+    }
+}
