@@ -31,6 +31,8 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
         }
     }
 
+    private IEnumerable<Job> Jobs => book.Live.Values.SelectMany(run => run.Jobs);
+
     /// <param name="all">Every member that has not been removed.</param>
     /// <param name="usable">Those that are up and reachable.</param>
     public void SetMembers(HashSet<NodeId> all, HashSet<NodeId> usable)
@@ -101,7 +103,7 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
     public void Schedule(TimeSpan now)
     {
         List<Contender> contenders = [];
-        var stopping = book.Live.Values.SelectMany(run => run.Jobs).Where(job => job.Stopping).ToHashSet();
+        var stopping = Jobs.Where(job => job.Stopping).ToHashSet();
         foreach (var (entry, run) in book.Live.Select(live => (book.Ledger.Runs[live.Key], live.Value)).OrderBy(pair => pair.Item1.Submission.At))
         {
             if (!entry.IsOver && run.IsComplete)
@@ -112,7 +114,7 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
                 job.Stopping |= !book.Ledger.Runs[entry.Id].IsActive || job.Spec.Claims.Any(claim => nodes.GetValueOrDefault(claim.Node) is { Accepting: false });
         }
 
-        foreach (var job in new Scheduler(contenders, Rooms(), now, () => $"{term}-{++jobsStarted}").Decide())
+        foreach (var job in new Scheduler(contenders, Jobs, Rooms(), now, () => $"{term}-{++jobsStarted}").Decide())
         {
             var entry = book.Ledger.Runs[job.Spec.RunId];
             if (entry.State == RunState.Queued)
@@ -121,7 +123,7 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
                 record(new NodeEnlisted(entry.Id, claim.Node.Address));
             Start(job);
         }
-        foreach (var job in book.Live.Values.SelectMany(run => run.Jobs).Where(job => job.Stopping && !stopping.Contains(job)))
+        foreach (var job in Jobs.Where(job => job.Stopping && !stopping.Contains(job)))
             post(new Steer(job.Parts[0], Stop: true, Preview: false));
     }
 
@@ -134,8 +136,7 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
 
     private bool IsOwn(string jobId) => jobId.StartsWith(term, StringComparison.Ordinal);
 
-    private ILookup<NodeId, Claim> Claims() =>
-        book.Live.Values.SelectMany(run => run.Jobs).SelectMany(job => job.Spec.Claims).ToLookup(claim => claim.Node);
+    private ILookup<NodeId, Claim> Claims() => Jobs.SelectMany(job => job.Spec.Claims).ToLookup(claim => claim.Node);
 
     private List<Room> Rooms()
     {

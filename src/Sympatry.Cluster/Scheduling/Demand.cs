@@ -17,7 +17,7 @@ internal sealed record Demand(int Units, int UsefulParts, double MemoryBytes, do
     /// <summary>The most threads that it can use on one node.</summary>
     public int ThreadsOnOneNode(int? tiles) => Math.Min(tiles ?? UsefulParts, Units);
 
-    /// <summary>The most threads that it can use across nodes. Tiles that the user asked for are always spread.</summary>
+    /// <summary>The most threads that it can use across nodes. Tiles that the user asked for spread however short a step is.</summary>
     public int ThreadsAcrossNodes(int? tiles) => tiles is null
         ? (int)Math.Clamp(StepSeconds / LeastRemoteStepSeconds, 1, Math.Min(UsefulParts, Status.RunOptions.MostTiles))
         : ThreadsOnOneNode(tiles);

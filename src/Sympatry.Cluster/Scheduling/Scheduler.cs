@@ -8,7 +8,8 @@ namespace Sympatry.Cluster.Scheduling;
 internal sealed record Contender(string RunId, string RecordsId, RunOptions Options, Backlog Backlog, List<Job> Jobs, bool MayStart);
 
 /// <summary>One round of decisions on which jobs to stop and to start. It changes only the backlogs and jobs that it is given.</summary>
-internal sealed class Scheduler(IReadOnlyList<Contender> runs, List<Room> rooms, TimeSpan now, Func<string> newJobId)
+/// <param name="jobs">Every job, also those of paused and cancelled runs that are still saving.</param>
+internal sealed class Scheduler(IReadOnlyList<Contender> runs, IEnumerable<Job> jobs, List<Room> rooms, TimeSpan now, Func<string> newJobId)
 {
     // Cutting a simulation anew costs a checkpoint, so it must have settled, gain a good deal, and have a while to go.
     private const double LeastGain = 1.25, LeastSecondsLeft = 2;
@@ -21,7 +22,7 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, List<Room> rooms,
         foreach (var (run, share) in runs.Zip(shares))
             TrimTo(share, run);
         List<Job> started = [];
-        foreach (var (run, share) in runs.Zip(shares).Where(pair => pair.Item1.MayStart))
+        foreach (var (run, share) in runs.Zip(shares).Where(pair => pair.First.MayStart))
         {
             while (run.Backlog.Waiting > 0 && TryStart(run, share) is { } job)
                 started.Add(job);
@@ -52,12 +53,12 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, List<Room> rooms,
 
     private void TrimTo(Share share, Contender run)
     {
-        for (var jobs = Working(run); jobs.Count > 0; jobs.RemoveAt(jobs.Count - 1))
+        for (var working = Working(run); working.Count > 0; working.RemoveAt(working.Count - 1))
         {
-            var overMemory = jobs.Count > 1 && jobs.Sum(job => job.MemoryBytes) > share.MemoryBytes;
-            if (jobs.Sum(job => job.Threads) <= share.Threads && !overMemory)
+            var overMemory = working.Count > 1 && working.Sum(job => job.MemoryBytes) > share.MemoryBytes;
+            if (working.Sum(job => job.Threads) <= share.Threads && !overMemory)
                 return;
-            jobs[^1].Stopping = true;
+            working[^1].Stopping = true;
         }
     }
 
@@ -73,7 +74,7 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, List<Room> rooms,
         var sideBySide = (int)Math.Clamp(((share.MemoryBytes - working.Sum(job => job.MemoryBytes)) / Math.Max(demand.MemoryBytes, 1)), 1, backlog.Waiting);
         var wanted = Math.Min(run.Options.Tiles is null ? (spare + sideBySide - 1) / sideBySide : spare, MostThreads(demand, run));
         var claims = Placement.Find(rooms, demand, wanted, run.Options.Tiles);
-        var moreIsComing = runs.Any(each => each.Jobs.Exists(job => job.Stopping));
+        var moreIsComing = jobs.Any(job => job.Stopping);
         if (claims is null || (moreIsComing && claims.Sum(claim => claim.Threads) < wanted))
             return null;
 

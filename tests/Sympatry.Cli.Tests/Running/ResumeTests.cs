@@ -1,0 +1,83 @@
+using Sympatry.Cli.Tests.Harness;
+using Sympatry.Cluster.Storage;
+
+namespace Sympatry.Cli.Tests.Running;
+
+public sealed class ResumeTests : IDisposable
+{
+    private readonly Workspace workspace = new();
+
+    [Theory]
+    [InlineData("deme --set width=200 --set smoothing=0.5", 10_000, Signal.Kill)]
+    [InlineData("birth-death --set beta=2", 20_000, Signal.Kill)]
+    [InlineData("penna --set shards=4", 5000, Signal.Kill)]
+    [InlineData("mean-field --set competition=0.5 --set exchange=1e-9", 5_000_000, Signal.Kill)]
+    [InlineData("penna --set shards=4 --set replicas=2", 3000, Signal.Term)]
+    internal async Task A_run_that_is_ended_twice_carries_on_from_its_checkpoints_to_the_bytes_of_an_undisturbed_one(
+        string experiment, int steps, Signal signal)
+    {
+        // A machine so fast that the run is over before the signal gets a longer run.
+        string[] command;
+        do
+        {
+            command = [.. $"run {experiment} --set steps={steps}".Split(' ')];
+            steps *= 2;
+        }
+        while (!await TryEndTwiceAsync(command, signal));
+
+        (await workspace.RunAsync([.. command, "--out", "ended", "--threads", "1"])).Succeeded();
+        (await workspace.RunAsync([.. command, "--out", "calm"])).Succeeded();
+        Assert.Equal(workspace.Promised("calm"), workspace.Promised("ended"));
+        var resumedAt = workspace.ResumedAt("ended");
+        Assert.Equal(2, resumedAt.Length);
+        Assert.True(resumedAt[0] > 0 && resumedAt[1] > resumedAt[0], string.Join(", ", resumedAt));
+    }
+
+    [Theory]
+    [InlineData("deme")]
+    [InlineData("birth-death")]
+    [InlineData("penna")]
+    [InlineData("mean-field")]
+    public async Task A_half_finished_run_in_the_first_format_resumes(string model)
+    {
+        Directory.CreateDirectory(workspace.PathOf("old"));
+        foreach (var file in Directory.GetFiles(Path.Combine(Workspace.Repository, "tests", "fixtures", "format-1", model)))
+            File.Copy(file, workspace.PathOf($"old/{Path.GetFileName(file)}"));
+        workspace.Write("experiment.toml", workspace.Read("old/experiment.toml"));
+
+        var resumed = (await workspace.RunAsync("run", "experiment.toml", "--out", "old")).Succeeded();
+        Assert.DoesNotContain("damaged", resumed.Error, StringComparison.Ordinal);
+        Assert.InRange(Assert.Single(workspace.ResumedAt("old")), 0.01, 0.99);
+        (await workspace.RunAsync("run", "experiment.toml", "--out", "fresh")).Succeeded();
+        Assert.Equal(workspace.Promised("fresh"), workspace.Promised("old"));
+    }
+
+    public void Dispose() => workspace.Dispose();
+
+    private async Task<bool> TryEndTwiceAsync(string[] command, Signal signal)
+    {
+        if (Directory.Exists(workspace.PathOf("ended")))
+            Directory.Delete(workspace.PathOf("ended"), recursive: true);
+        foreach (var tiles in (string[])["3", "2"])
+        {
+            var before = NewestCheckpoint();
+            var run = workspace.Start([.. command, "--out", "ended", "--tiles", tiles, "--checkpoint-seconds", "0.02"]);
+            await run.WaitForLineAsync("simulation");
+            await Eventually.TrueAsync(() => run.HasExited || NewestCheckpoint() > before, () => $"a checkpoint from {run}");
+            run.Send(signal);
+            var outcome = await run.WaitForExitAsync();
+            if (NewestCheckpoint() == 0 && outcome.ExitCode is 0 or 137 or 143)
+                return false;
+            Assert.True(outcome.ExitCode == (signal == Signal.Kill ? 137 : 143), outcome.Error);
+        }
+        return true;
+    }
+
+    private long NewestCheckpoint()
+    {
+        if (!File.Exists(workspace.PathOf("ended/state.db")))
+            return 0;
+        using var database = new Database(DatabaseLocation.Sqlite(workspace.PathOf("ended/state.db")));
+        return database.Use(session => session.Query("SELECT step FROM sympatry_records WHERE kind = 5", row => row.GetInt64(0))).DefaultIfEmpty().Max();
+    }
+}

@@ -1,0 +1,183 @@
+using Sympatry.Cluster.Coordination;
+using Sympatry.Cluster.Protocol;
+using Sympatry.Cluster.Scheduling;
+using Sympatry.Cluster.Status;
+using Sympatry.Cluster.Tests.Harness;
+
+namespace Sympatry.Cluster.Tests.Scheduling;
+
+/// <summary>The coordinator's decisions, with no actor system: the test plays the nodes and the clock.</summary>
+public sealed class SchedulingTests
+{
+    private const string LongEnsemble = "model = \"birth-death\"\nsteps = 10_000_000\nreplicas = 100";
+    private const string LargeLattice = "model = \"deme\"\nsteps = 100_000\n[parameters]\nwidth = 4096\nheight = 4096";
+
+    private readonly RunBook book = new();
+    private readonly List<IPartMessage> posted = [];
+    private readonly HashSet<NodeId> members = [];
+    private Dispatcher dispatcher;
+    private TimeSpan now;
+
+    public SchedulingTests() => dispatcher = new Dispatcher(book, posted.Add, book.Apply);
+
+    [Fact]
+    public void Replicas_and_tiles_spread_in_proportion_to_threads_with_neighbours_together()
+    {
+        AddNode("a", 6);
+        AddNode("b", 2);
+        var ensemble = Submit(LongEnsemble);
+        Assert.Equal([6, 2], dispatcher.Nodes.Select(node => node.Parts));
+
+        book.Apply(book.Change(ensemble, RunState.Paused));
+        var lattice = Submit(LargeLattice, new RunOptions(Tiles: 16));
+        Assert.Equal(new string('a', 12) + new string('b', 4), string.Concat(Assert.Single(JobsOf(lattice)).Parts.Select(part => part.Node.Address)));
+    }
+
+    [Fact]
+    public void A_new_run_gets_its_share_from_those_before_and_gives_it_back()
+    {
+        AddNode("a", 4);
+        AddNode("b", 4);
+        var (ensemble, lattice) = (Submit(LongEnsemble), Submit(LargeLattice));
+        Assert.Equal((4, 4), (ThreadsOf(ensemble), ThreadsOf(lattice)));
+
+        var single = Submit(LongEnsemble.Replace("replicas = 100", "", StringComparison.Ordinal));
+        Assert.Equal(1, ThreadsOf(single));
+        Assert.Equal([3, 4], new[] { ThreadsOf(ensemble), ThreadsOf(lattice) }.Order());
+
+        book.Apply(book.Change(ensemble, RunState.Cancelled));
+        Pass(3);
+        Assert.Equal((0, 7), (ThreadsOf(ensemble), ThreadsOf(lattice)));
+    }
+
+    [Fact]
+    public void Runs_that_outnumber_the_threads_take_turns()
+    {
+        AddNode("a", 1);
+        string[] runs = [Submit(LongEnsemble), Submit(LongEnsemble), Submit(LongEnsemble)];
+        var seconds = runs.ToDictionary(run => run, _ => 0);
+        for (var second = 0; second < 120; second++)
+        {
+            Pass(1);
+            seconds[Assert.Single(runs, run => ThreadsOf(run) == 1)]++;
+        }
+        Assert.All(seconds.Values, share => Assert.Equal(40, share));
+    }
+
+    [Fact]
+    public void A_lattice_widens_onto_a_node_that_joins_and_leaves_one_that_hands_over()
+    {
+        var first = AddNode("a", 1);
+        var lattice = Submit(LargeLattice);
+        AddNode("b", 2);
+        Pass(3);
+        Assert.Equal([1, 2], dispatcher.Nodes.Select(node => node.Parts));
+
+        dispatcher.Hear(new NodeReport(first, 1, 1L << 34, 0, 0, Accepting: false));
+        Pass(1);
+        Assert.Equal([0, 2], dispatcher.Nodes.Select(node => node.Parts));
+        Assert.Empty(book.Ledger.Runs[lattice].Recoveries);
+    }
+
+    [Fact]
+    public void A_small_lattice_stays_whole_unless_tiles_are_asked_for()
+    {
+        AddNode("a", 1);
+        AddNode("b", 1);
+        var whole = Submit("model = \"deme\"");
+        Assert.Single(Assert.Single(JobsOf(whole)).Parts);
+        book.Apply(book.Change(whole, RunState.Cancelled));
+        Submit("model = \"deme\"", new RunOptions(Tiles: 2));
+        Assert.Equal([1, 1], dispatcher.Nodes.Select(node => node.Parts));
+    }
+
+    [Fact]
+    public void No_more_simulations_start_than_fit_in_memory()
+    {
+        var toml = "replicas = 50\n" + LargeLattice;
+        AddNode("a", 8, (long)(2.5 * Demand.Of(Samples.Load(toml), 0).MemoryBytes));
+        var run = Submit(toml);
+        Assert.Equal([4, 4], JobsOf(run).Select(job => job.Threads));
+    }
+
+    [Fact]
+    public void Tiny_simulations_go_out_in_batches()
+    {
+        AddNode("a", 2);
+        var run = Submit("model = \"birth-death\"\nsteps = 10\nreplicas = 100_000\n[parameters]\nindividuals = 100");
+        Assert.All(JobsOf(run), job => Assert.InRange(job.Spec.Count, 1000, 4096));
+        Assert.Equal(JobsOf(run)[0].Spec.Count, JobsOf(run)[1].Spec.First);
+    }
+
+    [Fact]
+    public void The_work_of_a_lost_node_or_a_silent_part_is_given_out_again_and_counted()
+    {
+        AddNode("a", 1);
+        var doomed = AddNode("b", 1);
+        var run = Submit(LargeLattice);
+        members.Remove(doomed);
+        dispatcher.SetMembers([.. members], [.. members]);
+        Pass(1);
+        var again = Assert.Single(JobsOf(run));
+        Assert.Equal("a", Assert.Single(again.Parts).Node.Address);
+
+        dispatcher.Pulse(now += Dispatcher.LongestSilence + TimeSpan.FromSeconds(1));
+        Assert.Contains(new Dismiss(again.Parts[0]), posted);
+        Assert.Equal(["Lost b.", "A part stopped reporting."], book.Ledger.Runs[run].Recoveries.Select(recovery => recovery.Cause));
+    }
+
+    [Fact]
+    public void A_new_coordinator_adopts_a_running_job_once_and_dismisses_one_with_a_lost_part()
+    {
+        var node = AddNode("a", 1);
+        var run = Submit(LongEnsemble);
+        var spec = JobsOf(run)[0].Spec;
+        book.Live[run] = new LiveRun(Samples.Load(LongEnsemble));
+        dispatcher = new Dispatcher(book, posted.Add, book.Apply);
+        dispatcher.SetMembers([node], [node]);
+
+        var orphan = spec with { Id = "orphan", First = 1, Claims = [.. spec.Claims, new Claim(new NodeId("gone", 1), 1, 1, 0)] };
+        foreach (var job in (JobSpec[])[spec, spec, orphan])
+            dispatcher.Hear(new PartReport(job.PartIds()[0], run, job, new JobProgress(0, 5, 0), null, null), now);
+        Assert.Equal(spec, Assert.Single(JobsOf(run)).Spec);
+        Assert.Equal([orphan.PartIds()[0]], posted.OfType<Dismiss>().Select(dismiss => dismiss.To));
+    }
+
+    private NodeId AddNode(string address, int threads, long memoryBytes = 1L << 34)
+    {
+        var node = new NodeId(address, 1);
+        members.Add(node);
+        dispatcher.SetMembers([.. members], [.. members]);
+        dispatcher.Hear(new NodeReport(node, threads, memoryBytes, 0, 0, Accepting: true));
+        return node;
+    }
+
+    private string Submit(string toml, RunOptions? options = null)
+    {
+        var (id, experiment) = ($"run{book.Live.Count}", Samples.Load(toml));
+        book.Apply(new Submitted(id, id, id, experiment.Model.Name, experiment.Simulations, options ?? new RunOptions()) { At = DateTimeOffset.UnixEpoch + TimeSpan.FromSeconds(book.Live.Count) });
+        book.Live[id] = new LiveRun(experiment);
+        Pass(0);
+        return id;
+    }
+
+    private List<Job> JobsOf(string run) => book.Live[run].Jobs;
+
+    private int ThreadsOf(string run) => JobsOf(run).Sum(job => job.Threads);
+
+    /// <summary>Lets time pass, while every job reports and each that is told to stop does so.</summary>
+    private void Pass(int seconds)
+    {
+        for (var second = Math.Min(seconds, 1); second <= seconds; second++)
+        {
+            now += TimeSpan.FromSeconds(Math.Min(second, 1));
+            dispatcher.Schedule(now);
+            foreach (var job in book.Live.Values.SelectMany(run => run.Jobs).ToList())
+            {
+                foreach (var part in job.Parts.Reverse())
+                    dispatcher.Hear(new PartReport(part, job.Spec.RunId, job.Spec, new JobProgress(0, 1, 0), job.Stopping ? new JobEnd([], null) : null, null), now);
+                dispatcher.Schedule(now);
+            }
+        }
+    }
+}
