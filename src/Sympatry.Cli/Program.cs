@@ -12,6 +12,7 @@ return await CommandRunner.RunAsync(
         CensusCommand.Create(),
         CompletionCommand.Create(),
         TheoryCommand.Create(),
+        LocateCommand.Create(),
         ReportCommand.Create(),
         VerifyCommand.Create(),
         NodeCommand.Create(),

@@ -13,7 +13,7 @@ internal sealed class RunningOptions
 {
     private const int MostThreads = 4096;
 
-    private readonly Option<string> output = new("--out") { Description = "The results folder [default: results/NAME]", HelpName = "DIR" };
+    private readonly Option<string> output = new("--out") { HelpName = "DIR" };
     private readonly Option<int?> threads = new("--threads") { Description = "Threads to compute on [default: every core]", HelpName = "N" };
 
     private readonly Option<int?> tiles = new("--tiles")
@@ -30,13 +30,16 @@ internal sealed class RunningOptions
 
     public ServerOptions Server { get; } = new();
 
-    public void AddTo(Command command)
+    public void AddTo(Command command, string defaultFolder = "results/NAME")
     {
+        output.Description = $"The results folder [default: {defaultFolder}]";
         foreach (var option in (Option[])[output, threads, tiles, checkpointSeconds, http, insecure, quiet])
             command.Options.Add(option);
         format.AddTo(command);
         Server.AddTo(command);
     }
+
+    public string? FolderGiven(ParseResult parsed) => parsed.GetValue(output);
 
     public bool IsQuiet(ParseResult parsed) => parsed.GetValue(quiet);
 

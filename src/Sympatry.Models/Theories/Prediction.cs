@@ -16,7 +16,7 @@ internal sealed class Prediction(IEnumerable<double> values, string? note = null
     /// <summary>Why cells are empty, when the user should hear of it: a solver that did not converge, or nothing to fit.</summary>
     public string? Note => note;
 
-    private static double Round(double value) =>
+    public static double Round(double value) =>
         double.IsFinite(value) ? double.Parse(value.ToString("E8", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : double.NaN;
 }
 
