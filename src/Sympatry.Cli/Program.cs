@@ -20,4 +20,5 @@ return await CommandRunner.RunAsync(
         CredentialsCommand.Create(),
         StatusCommand.Create(),
         .. ControlCommands.Create(),
+        FetchCommand.Create(),
     ]);

@@ -62,7 +62,6 @@ internal sealed class WebHost(WebApplication application, Uri url) : IAsyncDispo
         builder.Services
             .AddSingleton<IHostLifetime, OwnerLifetime>()
             .AddRoutingCore()
-            .Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)
             .ConfigureHttpJsonOptions(options => ApiJson.Configure(options.SerializerOptions))
             .AddOpenApi(ApiDescription.Configure);
 

@@ -23,7 +23,7 @@ internal sealed class ServerHost(OutputFolder folder, ServerClient server) : IRu
         return id;
     }
 
-    public async Task<RunStatus> StatusAsync(string id, CancellationToken cancellation) => await server.DescribeAsync(id, cancellation);
+    public Task<RunStatus> StatusAsync(string id, CancellationToken cancellation) => server.ProgressAsync(id, cancellation);
 
     public async Task<ResultSummary?> WriteResultsAsync(string id, ResultOptions options, CancellationToken cancellation)
     {

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.WebUtilities;
 using Sympatry.Cluster;
 using Sympatry.Experiments;
+using Sympatry.Experiments.Text;
 using Sympatry.Web.Guards;
 
 namespace Sympatry.Web.Api;
@@ -29,10 +30,8 @@ internal static class Problems
         try
         {
             await next(context);
-            if (context.Response is { HasStarted: false, StatusCode: StatusCodes.Status404NotFound })
-                await WriteAsync(context, StatusCodes.Status404NotFound, "There is no such route. /openapi.json lists them.");
-            else if (context.Response is { HasStarted: false, StatusCode: StatusCodes.Status405MethodNotAllowed, Headers.Allow: var allowed })
-                await WriteAsync(context, StatusCodes.Status405MethodNotAllowed, $"This route takes {allowed}.");
+            if (!context.Response.HasStarted && ExplainRouting(context) is { } detail)
+                await WriteAsync(context, context.Response.StatusCode, detail);
         }
         catch (Exception) when (context.Response.HasStarted || context.RequestAborted.IsCancellationRequested)
         {
@@ -46,6 +45,16 @@ internal static class Problems
             await WriteAsync(context, StatusOf(error), error.Message, (error as BadInputException)?.Line);
         }
     }
+
+    // Routing refuses with a bare status.
+    private static string? ExplainRouting(HttpContext context) => context.Response.StatusCode switch
+    {
+        StatusCodes.Status400BadRequest =>
+            $"The value of {Wording.Join([.. context.Request.Query.Keys.Select(key => Wording.Quote(key))], "or")} is not of the type that /openapi.json gives.",
+        StatusCodes.Status404NotFound => "There is no such route. /openapi.json lists them.",
+        StatusCodes.Status405MethodNotAllowed => $"This route takes {context.Response.Headers.Allow}.",
+        _ => null,
+    };
 
     private static int StatusOf(Exception error) => error switch
     {

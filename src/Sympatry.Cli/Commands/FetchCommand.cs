@@ -1,0 +1,35 @@
+using System.CommandLine;
+using Sympatry.Cli.Options;
+using Sympatry.Cli.Running;
+using Sympatry.Models;
+using Sympatry.Results.Files;
+
+namespace Sympatry.Cli.Commands;
+
+internal static class FetchCommand
+{
+    public static Command Create()
+    {
+        var run = new Argument<string>("RUN") { Description = "The run's id" };
+        var output = new Option<string>("--out") { Description = "The results folder [default: results/NAME]", HelpName = "DIR" };
+        var command = new Command("fetch", "Download a run's results from a cluster, or what is finished so far.") { run, output };
+        var (format, server) = (new FormatOption(), new ServerOptions());
+        format.AddTo(command);
+        server.AddTo(command);
+        command.SetAction((parsed, _) => FetchAsync(parsed.GetRequiredValue(run), parsed.GetValue(output), format.WantsParquet(parsed), server, parsed));
+        return command.WithExamples("sympatry fetch RUN", "sympatry fetch RUN --out results/overnight --format parquet");
+    }
+
+    private static async Task FetchAsync(string id, string? path, bool parquet, ServerOptions server, ParseResult parsed)
+    {
+        using var client = server.Connect(parsed);
+        var experiment = await client.ExperimentAsync(id, ModelCatalog.All, CancellationToken.None);
+        using var folder = OutputFolder.Claim(path ?? OutputFolder.DefaultFor(experiment), experiment);
+        folder.Begin(experiment, id);
+        await client.FetchAsync(id, folder.Path, parquet, CancellationToken.None);
+        folder.End();
+        foreach (var note in Provenance.Read(folder.Path)!.NotesFor(experiment))
+            Console.Error.WriteLine(note);
+        Console.Out.WriteLine($"The results are in {folder.Path}");
+    }
+}
