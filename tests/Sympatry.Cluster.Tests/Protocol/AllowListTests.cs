@@ -26,7 +26,7 @@ public sealed class AllowListTests : IAsyncDisposable
         {
             using var bytes = new MemoryStream();
             new Hyperion.Serializer().Serialize(stranger, bytes);
-            Assert.Throws<SerializationException>(() => system.Serialization.FindSerializerFor(stranger).FromBinary(bytes.ToArray(), typeof(object)));
+            Assert.Throws<SerializationException>(() => system.Serialization.FindSerializerFor(stranger).FromBinary<object>(bytes.ToArray()));
         }
         Assert.Contains(log, entry => entry.Kind == "message-refused" && entry.Message.Contains(nameof(Stranger), StringComparison.Ordinal));
         Assert.Equal(new GetOverview(true), RoundTrip(new GetOverview(true)));
