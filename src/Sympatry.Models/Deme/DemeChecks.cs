@@ -69,7 +69,8 @@ internal static class DemeChecks
 
     private static IReadOnlyList<Finding> PureDemes(Model model)
     {
-        using var lattice = Lockstep.Start(model, ParameterValues.Defaults(model).With("genotypes", 4).With("birth_rate", new ListValue([2, 1, 1, 2])));
+        var values = ParameterValues.Defaults(model).With("genotypes", 4).With("birth_rate", new ListValue([2, 1, 1, 2]));
+        using var lattice = Lockstep.Start(model, values);
         lattice.Advance(512);
         var observed = lattice.Observe();
         return
@@ -82,13 +83,13 @@ internal static class DemeChecks
     }
 
     private static Finding[] Patterned(
-        Model model, string crowding, double smoothing, int steps, (double Mean, double Deviation) contrast, (double Mean, double Deviation) demes)
+        Model model, string crowding, double smoothing, int steps, (double Mean, double Sd) contrast, (double Mean, double Sd) demes)
     {
         var measures = MeasureAfter(model, Defaults(model, crowding, smoothing), steps);
         return
         [
-            new Finding($"final_contrast, α = {smoothing}", contrast.Mean, measures["final_contrast"], 5 * contrast.Deviation),
-            new Finding($"demes, α = {smoothing}", demes.Mean, measures["demes"], 5 * demes.Deviation),
+            new Finding($"final_contrast, α = {smoothing}", contrast.Mean, measures["final_contrast"], 5 * contrast.Sd),
+            new Finding($"demes, α = {smoothing}", demes.Mean, measures["demes"], 5 * demes.Sd),
         ];
     }
 
@@ -117,7 +118,8 @@ internal static class DemeChecks
     private static double LatticeFactor(Neighbourhood neighbourhood, double down, double across)
     {
         var offsets = Enumerable.Range(-neighbourhood.Reach, (2 * neighbourhood.Reach) + 1).ToList();
-        var sites = offsets.SelectMany(_ => offsets, (row, column) => (Weight: neighbourhood.Weight(row, column), Phase: (row * down) + (column * across))).ToList();
-        return sites.Sum(site => site.Weight * Math.Cos(site.Phase)) / sites.Sum(site => site.Weight);
+        double Sum(Func<int, int, double> wave) =>
+            offsets.Sum(row => offsets.Sum(column => neighbourhood.Weight(row, column) * wave(row, column)));
+        return Sum((row, column) => Math.Cos((row * down) + (column * across))) / Sum((_, _) => 1);
     }
 }

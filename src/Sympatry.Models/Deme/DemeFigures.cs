@@ -8,7 +8,8 @@ internal static class DemeFigures
 {
     private const int MostPanels = 6, MostCurves = 6;
 
-    public static IEnumerable<Figure> Of(IRunData run) => new[] { Fields(run), Genotypes(run), FieldsInTime(run), StabilityFunctions(run) }.OfType<Figure>();
+    public static IEnumerable<Figure> Of(IRunData run) =>
+        new[] { Fields(run), Genotypes(run), FieldsInTime(run), StabilityFunctions(run) }.OfType<Figure>();
 
     private static Figure? Fields(IRunData run) => FigureOf(
         "fields",
@@ -52,10 +53,8 @@ internal static class DemeFigures
             return new Curve(curve.Label, CurveStyle.Line, colour, wavenumbers, [.. wavenumbers.Select(curve.Function.At)]);
         }).ToList();
         var lowest = Math.Min(-0.5, 1.15 * lines.Min(line => line.Y.Min()));
-        var chart = new Chart("", new Axis("wavenumber k", 0, 3 * dip), new Axis("stability function h(k)", lowest, Math.Max(3, -2 * lowest)), lines)
-        {
-            Marks = [new Mark("h = 0", 0, Vertical: false)],
-        };
+        var heights = new Axis("stability function h(k)", lowest, Math.Max(3, -2 * lowest));
+        var chart = new Chart("", new Axis("wavenumber k", 0, 3 * dip), heights, lines) { Marks = [new("h = 0", 0, Vertical: false)] };
         return new Figure("stability", "The stability function of the uniform state. Waves with h(k) < 0 grow into demes.", [chart]);
     }
 
@@ -70,8 +69,9 @@ internal static class DemeFigures
         foreach (var point in points)
         {
             var rules = new DemeRules(point.Values);
+            var title = point.Label.Length == 0 ? $"step {step}" : $"{point.Label}, step {step}";
             if (point.Field(step) is { } layers)
-                yield return new Shot(point.Label.Length == 0 ? $"step {step}" : $"{point.Label}, step {step}", layers, (rules.Height, rules.Width));
+                yield return new Shot(title, layers, (rules.Height, rules.Width));
         }
     }
 

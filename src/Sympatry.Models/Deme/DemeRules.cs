@@ -32,7 +32,9 @@ internal sealed class DemeRules
         Noise = values.Number("noise");
         if (Initial is { Layers: not 1 and var layers } && layers != Layers)
         {
-            var remedy = layers == 4 ? "Set genotypes = 4, or give one matrix." : "Give one matrix, or a (4, height, width) array with genotypes = 4.";
+            var remedy = layers == 4
+                ? "Set genotypes = 4, or give one matrix."
+                : "Give one matrix, or a (4, height, width) array with genotypes = 4.";
             throw new ParameterException("initial", $"'initial' holds {layers} layers, but 'genotypes' is {Layers}. {remedy}");
         }
     }
@@ -65,7 +67,8 @@ internal sealed class DemeRules
         {
             Symbol = "α", Aliases = ["alpha"],
         },
-        new ChoiceParameter("kernel", [new TextValue("fermi"), new TextValue("gaussian")], "Weight at distance d: 1/(1 + e^((d−R)/α)), or e^(−d²/R²)"),
+        new ChoiceParameter(
+            "kernel", [new TextValue("fermi"), new TextValue("gaussian")], "Weight at distance d: 1/(1 + e^((d−R)/α)), or e^(−d²/R²)"),
         new ChoiceParameter(
             "crowding",
             [new TextValue("logistic"), new TextValue("exponential"), new TextValue("gaussian")],

@@ -68,7 +68,7 @@ internal readonly unsafe struct EightLanes(Vector512<double> lanes) : ILanes<Eig
 
     [MethodImpl(AggressiveInlining)]
     public static EightLanes MultiplySubtract(EightLanes left, EightLanes right, EightLanes subtrahend) =>
-        new(Vector512.FusedMultiplyAdd(left.lanes, right.lanes, -subtrahend.lanes));
+        new(Avx512F.FusedMultiplySubtract(left.lanes, right.lanes, subtrahend.lanes));
 
     [MethodImpl(AggressiveInlining)]
     public static EightLanes Max(EightLanes left, EightLanes right) => new(Vector512.MaxNative(left.lanes, right.lanes));
@@ -139,8 +139,9 @@ internal readonly unsafe struct FourLanes(Vector256<double> lanes) : ILanes<Four
         new(Vector256.FusedMultiplyAdd(left.lanes, right.lanes, addend.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static FourLanes MultiplySubtract(FourLanes left, FourLanes right, FourLanes subtrahend) =>
-        new(Vector256.FusedMultiplyAdd(left.lanes, right.lanes, -subtrahend.lanes));
+    public static FourLanes MultiplySubtract(FourLanes left, FourLanes right, FourLanes subtrahend) => new(Fma.IsSupported
+        ? Fma.MultiplySubtract(left.lanes, right.lanes, subtrahend.lanes)
+        : Vector256.FusedMultiplyAdd(left.lanes, right.lanes, -subtrahend.lanes));
 
     [MethodImpl(AggressiveInlining)]
     public static FourLanes Max(FourLanes left, FourLanes right) => new(Vector256.MaxNative(left.lanes, right.lanes));

@@ -108,9 +108,10 @@ public sealed class DemeTheoryTests
                 .With("competition_radius", extreme ? Scale(1e-9, 5000) : Scale(0.5, 50))
                 .With("smoothing", extreme ? Scale(1e-12, 200) : Scale(0.01, 10));
             var theory = Predict(values);
-            var described = $"{string.Join(", ", Engine.Parameters.Select(parameter => values[parameter.Name]))}: {string.Join(", ", theory)}";
+            var described = $"trial {trial}: {string.Join(", ", theory)}";
             Assert.True(theory["homogeneous_density"] >= 0 && theory["forms_demes"] is 0 or 1, described);
-            Assert.True(new[] { "h_min", "wavenumber", "wavelength", "growth_factor" }.DistinctBy(name => double.IsNaN(theory[name])).Count() == 1, described);
+            string[] ofTheDip = ["wavenumber", "wavelength", "growth_factor"];
+            Assert.True(ofTheDip.All(name => double.IsNaN(theory[name]) == double.IsNaN(theory["h_min"])), described);
             Assert.True(theory["forms_demes"] == 1 == values.Number("smoothing") < theory["critical_smoothing"], described);
         }
     }

@@ -25,7 +25,8 @@ public sealed class EndMeasureTests
     [InlineData(6, 10, 3, 5)]
     public void The_wavelength_is_that_of_the_strongest_wave(int height, int width, int down, int across)
     {
-        double Wave(int y, int x, int wavesDown, int wavesAcross) => Math.Cos(Math.Tau * ((1.0 * wavesDown * y / height) + (1.0 * wavesAcross * x / width)));
+        double Wave(int y, int x, int wavesDown, int wavesAcross) =>
+            Math.Cos(Math.Tau * ((1.0 * wavesDown * y / height) + (1.0 * wavesAcross * x / width)));
         var field = Grid(height, width, (y, x) => 1 + (0.5 * Wave(y, x, down, across)) + (0.45 * Wave(y, x, 1, 1)));
         Assert.Equal(1 / double.Hypot(1.0 * down / height, 1.0 * across / width), Measure(field)["wavelength"], 1e-12);
     }

@@ -22,12 +22,14 @@ internal static class Lattices
         return grid;
     }
 
-    public static ParameterValues Sized(this ParameterValues values, int height, int width) => values.With("height", height).With("width", width);
+    public static ParameterValues Sized(this ParameterValues values, int height, int width) =>
+        values.With("height", height).With("width", width);
 
     public static ParameterValues StartingFrom(this ParameterValues values, params double[][,] layers)
     {
         double[] densities = [.. layers.SelectMany(layer => layer.Cast<double>())];
-        return values.With("initial", new InputValue(new FieldInput(layers.Length, layers[0].GetLength(0), layers[0].GetLength(1), densities)));
+        var start = new FieldInput(layers.Length, layers[0].GetLength(0), layers[0].GetLength(1), densities);
+        return values.With("initial", new InputValue(start));
     }
 
     public static Lockstep After(this ParameterValues values, int steps, int tiles = 1, int replica = 0)
@@ -57,7 +59,10 @@ internal static class Lattices
 
     /// <summary>Every bit that a run would write: the field, the observables and the measures.</summary>
     public static long[] Bits(this Lockstep lattice) =>
-        [.. lattice.Layers().Flat().Concat(lattice.Observe().Values).Concat(lattice.MeasureEnd().Values).Select(BitConverter.DoubleToInt64Bits)];
+    [
+        .. lattice.Layers().Flat().Concat(lattice.Observe().Values).Concat(lattice.MeasureEnd().Values)
+            .Select(BitConverter.DoubleToInt64Bits),
+    ];
 
     /// <summary>Odd and tiny sizes, several slabs, fractional radii, and neighbourhoods wider than the lattice.</summary>
     public static ParameterValues RandomCase(int seed)
@@ -68,11 +73,11 @@ internal static class Lattices
         var (height, width) = OneOf(
             (random.Next(1, 30), random.Next(1, 40)),
             (random.Next(1, 30), 1 << random.Next(6)),
-            (random.Next(1, 8), random.Next(260, 700)),
+            (random.Next(1, 6), random.Next(260, 1500)),
             (random.Next(60, 200), random.Next(1, 10)));
         var values = Defaults.Sized(height, width)
-            .With("mating_radius", OneOf(0, 1, 5, Between(0, 3), Between(0, 12)))
-            .With("competition_radius", OneOf(0, 2, 10, Between(0, 3), Between(0, 12), Between(30, 36)))
+            .With("mating_radius", OneOf(0, 1, 5, Between(0, 3), Between(0, 26)))
+            .With("competition_radius", OneOf(0, 2, 10, Between(0, 3), Between(0, 24), Between(22, 28)))
             .With("smoothing", OneOf(0, 0, Between(0, 0.2), Between(0, 1.5)))
             .With("kernel", OneOf("fermi", "fermi", "fermi", "gaussian"))
             .With("crowding", OneOf("logistic", "exponential", "gaussian"))

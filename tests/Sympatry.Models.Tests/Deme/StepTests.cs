@@ -46,7 +46,7 @@ public sealed class StepTests
     public void Sites_beyond_the_reach_of_a_founder_patch_stay_exactly_empty(double smoothing, double density)
     {
         var random = new Random(1);
-        var start = Grid(70, 300, (y, x) => y is >= 25 and < 45 && x is >= 130 and < 170 ? density * (0.8 + (0.2 * random.NextDouble())) : 0);
+        var start = Grid(70, 300, (y, x) => y is >= 25 and < 45 && x is >= 130 and < 170 ? density * random.NextDouble() : 0);
         var values = Defaults.With("smoothing", smoothing).With("competition_radius", 3).StartingFrom(start);
         using var lattice = values.After(2, tiles: 3);
         var field = lattice.Layers()[0];
@@ -55,6 +55,19 @@ public sealed class StepTests
         Assert.Equal(0, far.Cast<double>().Max());
         Assert.True(field.Cast<double>().Count(site => site > 0) > 20 * 40);
         Assert.True(field.Cast<double>().Min() >= 0);
+    }
+
+    [Theory]
+    [InlineData(256)]
+    [InlineData(1024)]
+    [InlineData(1500)]
+    public void Round_off_stays_below_the_floor_at_the_highest_density_that_is_transformed(int width)
+    {
+        var random = new Random(width);
+        var start = Grid(200, width, (_, x) => x < width - 100 ? 254 + random.NextDouble() : 0);
+        using var lattice = Defaults.With("smoothing", 0.5).StartingFrom(start).After(1);
+        var field = lattice.Layers()[0];
+        Assert.Equal(0, Grid(200, 70, (y, x) => field[y, width - 85 + x]).Cast<double>().Max());
     }
 
     [Theory]
@@ -79,9 +92,11 @@ public sealed class StepTests
     public void An_allele_stays_absent_beyond_the_reach_of_its_carriers(double smoothing, double density)
     {
         var random = new Random(2);
-        double[,] Patch(int from, int to) => Grid(20, 200, (_, x) => x >= from && x < to && x % 50 < 20 ? density * random.NextDouble() : 0);
+        double[,] Patch(int from, int to) =>
+            Grid(20, 200, (_, x) => x >= from && x < to && x % 50 < 20 ? density * random.NextDouble() : 0);
         // The second gene's minus allele is nowhere, and the first gene's is only at the left.
-        var values = Defaults.With("genotypes", 4).With("smoothing", smoothing).With("competition_radius", 1).With("crowding", "exponential");
+        var values = Defaults.With("genotypes", 4).With("smoothing", smoothing).With("competition_radius", 1)
+            .With("crowding", "exponential");
         using var lattice = values.StartingFrom(Patch(0, 200), Patch(0, 0), Patch(0, 20), Patch(0, 0)).After(3);
         var layers = lattice.Layers();
         Assert.Equal(0, new[] { layers[1], layers[3] }.Flat().Max());
@@ -141,13 +156,15 @@ public sealed class StepTests
     [InlineData("mating_radius", 1e300)]
     [InlineData("competition_radius", 5001)]
     public void A_neighbourhood_too_wide_to_work_out_is_refused(string name, double value) =>
-        Assert.Equal(name, Assert.Throws<ParameterException>(() => Engine.Configure(Defaults.With(name, value))).Key);
+        Assert.Equal(name, RefusedKey(Defaults.With(name, value)));
 
     [Fact]
     public void Lists_and_layers_are_refused_without_genotypes()
     {
         var layer = new double[2, 2];
-        Assert.Equal("survival", Assert.Throws<ParameterException>(() => Engine.Configure(Defaults.With("survival", new ListValue([0, 0, 0, 0])))).Key);
-        Assert.Equal("initial", Assert.Throws<ParameterException>(() => Engine.Configure(Defaults.StartingFrom(layer, layer, layer, layer))).Key);
+        Assert.Equal("survival", RefusedKey(Defaults.With("survival", new ListValue([0, 0, 0, 0]))));
+        Assert.Equal("initial", RefusedKey(Defaults.StartingFrom(layer, layer, layer, layer)));
     }
+
+    private static string RefusedKey(ParameterValues values) => Assert.Throws<ParameterException>(() => Engine.Configure(values)).Key;
 }

@@ -42,7 +42,7 @@ public sealed class TileTests
     [InlineData(0.1)]
     public void Stepping_the_interior_first_and_summing_dense_rows_directly_do_not_depend_on_the_cut(double smoothing)
     {
-        var start = Grid(450, 270, (y, x) => y % 74 == 0 && x == y / 2 ? 1e6 : 0.5 + (((3 * x) + (7 * y)) % 11 / 20.0));
+        var start = Grid(400, 1100, (y, x) => y % 66 == 0 && x == y / 2 ? 1e6 : 0.5 + (((3 * x) + (7 * y)) % 11 / 20.0));
         var values = Defaults.With("smoothing", smoothing).StartingFrom(start);
         using Lockstep whole = values.After(3), halves = values.After(3, tiles: 2), sevenths = values.After(3, tiles: 7);
         Assert.Equal(whole.Bits(), halves.Bits());

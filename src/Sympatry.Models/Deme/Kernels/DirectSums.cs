@@ -4,11 +4,11 @@ using Sympatry.Models.Numerics;
 namespace Sympatry.Models.Deme.Kernels;
 
 /// <summary>Averages weight by weight. It takes O(R²) a site, but every term is positive, so it is accurate at any density.</summary>
-internal sealed unsafe class DirectSums<T>(StepPlan plan) : IDisposable
+internal sealed unsafe class DirectSums<T>(StepPlan plan, Arena arena)
     where T : unmanaged, ILanes<T>
 {
     private readonly int pitch = StepPlan.RoundUp(plan.SlabWidth + (2 * plan.HaloColumns), StepPlan.Group) + StepPlan.Group;
-    private readonly AlignedDoubles rowPair = new(2 * (plan.SlabWidth + (2 * plan.HaloColumns) + (2 * StepPlan.Group)));
+    private readonly double* rowPair = arena.Take(2 * (plan.SlabWidth + (2 * plan.HaloColumns) + (2 * StepPlan.Group)));
 
     public void Average(Field present, int slab, int row, in Averages into)
     {
@@ -17,13 +17,12 @@ internal sealed unsafe class DirectSums<T>(StepPlan plan) : IDisposable
             Sum(present, channel, slab, row, plan.Weights.Mating, into.Mates(channel), into.Stride);
     }
 
-    public void Dispose() => rowPair.Dispose();
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sum(Field present, Channel channel, int slab, int row, double[,] weights, double* into, nint stride)
     {
-        int reach = weights.GetLength(1) - 1, columns = plan.SlabWidth, firstColumn = (slab * columns) - reach, span = columns + (2 * reach);
-        double* pair = rowPair.Start, below = pair + pitch;
+        int reach = weights.GetLength(1) - 1, columns = plan.SlabWidth;
+        int firstColumn = (slab * columns) - reach, span = columns + (2 * reach);
+        double* pair = rowPair, below = pair + pitch;
         for (var distance = 0; distance < weights.GetLength(0); distance++)
         {
             present.Gather<T>(channel, row - distance, firstColumn, span, pair);

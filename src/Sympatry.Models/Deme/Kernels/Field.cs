@@ -18,10 +18,10 @@ internal enum Channel
 /// The densities of an unbroken run of rows, which may pass the lattice's edge. They are stored by slab, then row, then layer,
 /// so that a pass down a slab reads memory in order.
 /// </summary>
-internal sealed unsafe class Field(StepPlan plan, int firstRow, int rows) : IDisposable
+internal sealed unsafe class Field(StepPlan plan, Arena arena, int firstRow, int rows)
 {
     private readonly int height = plan.Rules.Height, width = plan.Rules.Width, layers = plan.Rules.Layers, slabWidth = plan.SlabWidth;
-    private readonly AlignedDoubles densities = new((long)plan.Slabs * rows * plan.Rules.Layers * plan.SlabWidth);
+    private readonly double* densities = arena.Take((long)plan.Slabs * rows * plan.Rules.Layers * plan.SlabWidth);
 
     /// <summary>The first layer of a row within a slab. The other layers follow, a slab's width apart.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -30,7 +30,7 @@ internal sealed unsafe class Field(StepPlan plan, int firstRow, int rows) : IDis
         var held = row - firstRow;
         if ((uint)held >= (uint)height)
             held = ((held % height) + height) % height;
-        return densities.Start + ((((nint)slab * rows) + held) * layers * slabWidth);
+        return densities + ((((nint)slab * rows) + held) * layers * slabWidth);
     }
 
     /// <summary>Copies a whole row out, layer after layer.</summary>
@@ -70,8 +70,6 @@ internal sealed unsafe class Field(StepPlan plan, int firstRow, int rows) : IDis
             slab = slab + 1 == plan.Slabs ? 0 : slab + 1;
         }
     }
-
-    public void Dispose() => densities.Dispose();
 
     [MethodImpl(AggressiveInlining)]
     private void Sum<T>(Channel channel, double* from, nint count, double* into)

@@ -10,7 +10,7 @@ namespace Sympatry.Models.Deme.Kernels;
 /// Sums along each row, gathered slab by slab while the densities are in cache. Each sum is kept in eight parts, by column modulo 8,
 /// so its order is the same at any vector width. Densities are taken relative to the row's first, which keeps a small variance accurate.
 /// </summary>
-internal sealed unsafe class RowTallies<T>(StepPlan plan, UnitRange rows) : IDisposable
+internal sealed unsafe class RowTallies<T>(StepPlan plan, Arena arena, UnitRange rows)
     where T : unmanaged, ILanes<T>
 {
     private const int Group = StepPlan.Group;
@@ -19,8 +19,8 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, UnitRange rows) : IDis
     private const int Pivot = 0, Excess = Group, Squares = 2 * Group, Largest = 3 * Group, Mixing = 4 * Group, Genotypes = 5 * Group;
 
     private readonly int layers = plan.Rules.Layers, rowPitch = RowPitch(plan);
-    private readonly AlignedDoubles sums = new((long)rows.Count * RowPitch(plan));
-    private readonly AlignedDoubles totals = new(plan.SlabWidth);
+    private readonly double* sums = arena.Take((long)rows.Count * RowPitch(plan));
+    private readonly double* totals = arena.Take(plan.SlabWidth);
 
     /// <summary>Adds a row's piece of a slab, and overwrites the padding after its last column. Slab 0 starts the row afresh.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -36,7 +36,7 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, UnitRange rows) : IDis
         if (layers > 1)
         {
             AddGenotypes(piece, columns, padded, tally);
-            piece = totals.Start;
+            piece = totals;
         }
         if (slab == 0)
             tally[Pivot] = *piece;
@@ -86,12 +86,6 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, UnitRange rows) : IDis
         }
     }
 
-    public void Dispose()
-    {
-        sums.Dispose();
-        totals.Dispose();
-    }
-
     private static int RowPitch(StepPlan plan) => plan.Rules.Layers == 1 ? Mixing : Genotypes + (4 * Group);
 
     [MethodImpl(AggressiveInlining)]
@@ -107,7 +101,7 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, UnitRange rows) : IDis
     }
 
     [MethodImpl(AggressiveInlining)]
-    private double* Of(int row) => sums.Start + ((nint)(row - rows.Start) * rowPitch);
+    private double* Of(int row) => sums + ((nint)(row - rows.Start) * rowPitch);
 
     [MethodImpl(AggressiveInlining)]
     private void Reduce(double* tally, Span<double> into)
@@ -125,7 +119,7 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, UnitRange rows) : IDis
     private void AddGenotypes(double* piece, nint columns, nint padded, double* tally)
     {
         nint pitch = plan.SlabWidth;
-        double* second = piece + pitch, third = second + pitch, fourth = third + pitch, total = totals.Start;
+        double* second = piece + pitch, third = second + pitch, fourth = third + pitch, total = totals;
         for (var column = columns; column < padded; column++)
             piece[column] = second[column] = third[column] = fourth[column] = 0;
         // An empty site then gives 0, and not 0/0.

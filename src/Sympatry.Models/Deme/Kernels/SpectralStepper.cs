@@ -22,17 +22,17 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
 
     private readonly RowTransform transform;
     private readonly DirectSums<T> direct;
-    private readonly int length, reach, matingReach, transformedChannels, ringRows;
+    private readonly int length, reach, matingReach, transformedChannels, ringRows, prefetchShare;
 
     // In doubles: a gathered row, a batch of one average, one vector of modes for every row of the ring, and one channel's ring.
     private readonly nint rowPitch, batchPitch, modePitch, ringPitch;
-    private readonly AlignedDoubles gains, gathered, rings, averages;
+    private readonly double* gains, gathered, rings, averages;
 
-    public SpectralStepper(StepPlan plan, RowTallies<T> tallies)
+    public SpectralStepper(StepPlan plan, Arena arena, RowTallies<T> tallies)
         : base(plan, tallies)
     {
         transform = plan.Weights.Transform;
-        direct = new DirectSums<T>(plan);
+        direct = new DirectSums<T>(plan, arena);
         (length, reach, matingReach) = (plan.SegmentLength, plan.HaloRows, plan.Weights.Mating.GetLength(0) - 1);
         transformedChannels = Math.Min(plan.Channels, (int)Channel.FirstMinus);
         ringRows = StepPlan.RoundUp(2 * reach, T.Count) + T.Count;
@@ -41,34 +41,31 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
         // The first batch is repeated after the last, so that any batch of rows is unbroken.
         modePitch = (ringRows + T.Count) * T.Count;
         ringPitch = modePitch * (length / T.Count);
-        gains = new AlignedDoubles(plan.Weights.Gains.Length);
-        plan.Weights.Gains.CopyTo(new Span<double>(gains.Start, plan.Weights.Gains.Length));
-        gathered = new AlignedDoubles(batchPitch);
-        rings = new AlignedDoubles(transformedChannels * ringPitch);
-        averages = new AlignedDoubles((1 + plan.Channels) * batchPitch);
-    }
-
-    public override void Dispose()
-    {
-        direct.Dispose();
-        gains.Dispose();
-        gathered.Dispose();
-        rings.Dispose();
-        averages.Dispose();
+        if (plan.OutgrowsCache)
+            prefetchShare = T.Count * plan.Rules.Layers * plan.SlabWidth / (transformedChannels * length / T.Count);
+        gains = arena.Take(plan.Weights.Gains.Length);
+        plan.Weights.Gains.CopyTo(new Span<double>(gains, plan.Weights.Gains.Length));
+        gathered = arena.Take(batchPitch);
+        rings = arena.Take(transformedChannels * ringPitch);
+        averages = arena.Take((1 + plan.Channels) * batchPitch);
     }
 
     [MethodImpl(AggressiveOptimization)]
     protected override void AdvanceSlab(Field present, Field next, int slab, UnitRange rows)
     {
         int firstRow = rows.Start - reach, endRow = rows.End + reach, transformed = 0;
+        var window = stackalloc nint[(2 * reach) + 1];
         for (var row = rows.Start; row < rows.End; row += T.Count)
         {
             for (; firstRow + transformed < row + T.Count + reach; transformed += T.Count)
                 TransformBatch(present, slab, new UnitRange(firstRow + transformed, endRow), transformed % ringRows);
-            var peaks = AverageBatch((row - firstRow) % ringRows);
+            for (int index = 0, held = (row - rows.Start) % ringRows; index <= 2 * reach; index++, held++)
+                window[index] = (held < ringRows ? held : held - ringRows) * T.Count;
+            var prefetcher = new Prefetcher(Plan, present, next, slab, firstRow + transformed, row, prefetchShare);
+            var peaks = AverageBatch(window + reach, ref prefetcher);
             for (var lane = 0; lane < Math.Min(T.Count, rows.End - row); lane++)
             {
-                var found = new Averages(averages.Start + (lane * T.Count), batchPitch, T.Count * T.Count);
+                var found = AveragesOf(lane);
                 if (((double*)&peaks)[lane] > LargestTransformedAverage)
                     direct.Average(present, slab, row + lane, found);
                 Breed(present, next, slab, row + lane, found);
@@ -76,36 +73,42 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
         }
     }
 
+    [MethodImpl(AggressiveInlining)]
+    private Averages AveragesOf(int lane) =>
+        new(averages + (lane * T.Count), averages + batchPitch + (lane * T.Count), batchPitch, T.Count * T.Count);
+
     /// <summary>Puts the modes of the first batch of <paramref name="rows"/> in the ring. Lanes past the last row hold leftovers.</summary>
     [MethodImpl(AggressiveOptimization)]
     private void TransformBatch(Field present, int slab, UnitRange rows, int ringRow)
     {
-        double* segments = gathered.Start, batch = averages.Start;
+        // No averages are held at this point, so their room serves for the transform.
+        double* segments = gathered, batch = averages;
         for (var channel = 0; channel < transformedChannels; channel++)
         {
             for (var lane = 0; lane < Math.Min(T.Count, rows.Count); lane++)
-                present.Gather<T>((Channel)channel, rows.Start + lane, (slab * Plan.SlabWidth) - Plan.SegmentMargin, length, segments + (lane * rowPitch));
+                present.Gather<T>((Channel)channel, rows.Start + lane, Plan.SegmentStart(slab), length, segments + (lane * rowPitch));
             for (nint column = 0; column < length; column += T.Count)
                 T.Transpose(segments + column, rowPitch, batch + (column * T.Count), T.Count);
             transform.Forward((T*)batch);
-            var ring = rings.Start + (channel * ringPitch);
+            var ring = rings + (channel * ringPitch);
             TransposeAll(batch, length, ring + (ringRow * T.Count), modePitch);
             if (ringRow == 0)
                 TransposeAll(batch, length, ring + (ringRows * T.Count), modePitch);
         }
     }
 
-    /// <summary>Fills <see cref="averages"/> for the batch that starts at a row of the ring, and gives each row's largest.</summary>
+    /// <summary>Fills <see cref="averages"/> for a batch, and gives each row's largest.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private T AverageBatch(int ringRow)
+    private T AverageBatch(nint* centre, ref Prefetcher prefetcher)
     {
-        var found = new Averages(averages.Start, batchPitch, T.Count);
-        SumDown<BothNeighbourhoods>(rings.Start, ringRow, reach, found.Mates(Channel.Total), found.Rivals);
+        var found = AveragesOf(0);
+        SumDown<BothNeighbourhoods>(rings, centre, reach, (T*)found.Mates(Channel.Total), (T*)found.Rivals, ref prefetcher);
         var peaks = T.Max(TransformBack(found.Rivals), TransformBack(found.Mates(Channel.Total)));
         for (var channel = 1; channel < transformedChannels; channel++)
         {
-            T* total = (T*)found.Mates(Channel.Total), plus = (T*)found.Mates((Channel)channel), minus = (T*)found.Mates((Channel)channel + 2);
-            SumDown<MatingOnly>(rings.Start + (channel * ringPitch), ringRow, matingReach, (double*)plus, null);
+            var total = (T*)found.Mates(Channel.Total);
+            T* plus = (T*)found.Mates((Channel)channel), minus = (T*)found.Mates((Channel)channel + 2);
+            SumDown<MatingOnly>(rings + (channel * ringPitch), centre, matingReach, plus, null, ref prefetcher);
             TransformBack((double*)plus);
             for (nint at = 0, count = Plan.SlabWidth; at < count; at++)
                 minus[at] = total[at] - plus[at];
@@ -113,49 +116,42 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
         return peaks;
     }
 
-    /// <summary>Weighs the modes of the rows above and below, four rows at a time to keep eight sums in flight.</summary>
+    /// <summary>
+    /// Weighs the modes of the rows above and below, four rows at a time. Loads are the limit, so where there are registers enough,
+    /// the rows slide through them and each is loaded once.
+    /// </summary>
+    /// <param name="centre">Where the batch starts in the ring. Where the batches 1, 2, … rows away start comes before and after.</param>
     [MethodImpl(AggressiveOptimization)]
-    private void SumDown<TWanted>(double* ring, nint ringRow, nint farthest, double* mates, double* rivals)
+    private void SumDown<TWanted>(double* ring, nint* centre, nint farthest, T* mates, T* rivals, ref Prefetcher prefetcher)
         where TWanted : struct
     {
-        var both = typeof(TWanted) == typeof(BothNeighbourhoods);
-        for (nint slot = 0; slot < length; slot += T.Count, ring += modePitch)
+        bool both = typeof(TWanted) == typeof(BothNeighbourhoods), slides = T.Count == 8;
+        for (nint slot = 0; slot < length; slot += T.Count, ring += modePitch, mates += T.Count, rivals += T.Count)
         {
-            T* first = (T*)ring, wrap = first + ringRows;
-            for (nint lane = 0; lane < T.Count; lane += 4)
+            prefetcher.Tick();
+            var first = gains + (2 * (slot & -Group) * (reach + 1)) + (slot & (Group - 1));
+            for (var lane = 0; lane < T.Count; lane += 4)
             {
-                var gain = gains.Start + (2 * (slot & -Group) * (reach + 1)) + (slot & (Group - 1));
-                var above = first + ringRow + lane;
-                above = above >= wrap ? above - ringRows : above;
-                var below = above;
-                T mating = *(T*)gain, competition = *(T*)(gain + Group);
-                T m0 = above[0] * mating, m1 = above[1] * mating, m2 = above[2] * mating, m3 = above[3] * mating;
-                T c0 = above[0] * competition, c1 = above[1] * competition, c2 = above[2] * competition, c3 = above[3] * competition;
-                for (var last = gain + (2 * Group * farthest); gain < last;)
+                var rows = ring + (lane * T.Count);
+                var gain = first;
+                FourRows above = new((T*)(rows + *centre)), below = above;
+                FourRows mating = above * *(T*)gain, competition = above * *(T*)(gain + Group);
+                for (nint* up = centre - 1, down = centre + 1, last = centre + farthest; down <= last; up--, down++)
                 {
                     gain += 2 * Group;
-                    above = (above == first ? wrap : above) - 1;
-                    below = (below == wrap ? first : below) + 1;
-                    mating = *(T*)gain;
-                    T p0 = above[0] + below[0], p1 = above[1] + below[1], p2 = above[2] + below[2], p3 = above[3] + below[3];
-                    m0 = T.MultiplyAdd(p0, mating, m0);
-                    m1 = T.MultiplyAdd(p1, mating, m1);
-                    m2 = T.MultiplyAdd(p2, mating, m2);
-                    m3 = T.MultiplyAdd(p3, mating, m3);
-                    if (!both)
-                        continue;
-                    competition = *(T*)(gain + Group);
-                    c0 = T.MultiplyAdd(p0, competition, c0);
-                    c1 = T.MultiplyAdd(p1, competition, c1);
-                    c2 = T.MultiplyAdd(p2, competition, c2);
-                    c3 = T.MultiplyAdd(p3, competition, c3);
+                    if (slides)
+                    {
+                        above.SlideUp(*(T*)(rows + *up));
+                        below.SlideDown(((T*)(rows + *down))[3]);
+                    }
+                    var pairs = slides ? above + below : new FourRows((T*)(rows + *up)) + new FourRows((T*)(rows + *down));
+                    mating.Add(pairs, *(T*)gain);
+                    if (both)
+                        competition.Add(pairs, *(T*)(gain + Group));
                 }
-                var sums = (T*)mates + slot + lane;
-                (sums[0], sums[1], sums[2], sums[3]) = (m0, m1, m2, m3);
-                if (!both)
-                    continue;
-                sums = (T*)rivals + slot + lane;
-                (sums[0], sums[1], sums[2], sums[3]) = (c0, c1, c2, c3);
+                mating.Store(mates + lane);
+                if (both)
+                    competition.Store(rivals + lane);
             }
         }
     }
@@ -169,7 +165,7 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
         T even = default, odd = default;
         for (T* values = (T*)batch, end = values + length; values < end; values += 4)
             (even, odd) = (T.Max(even, T.Max(values[0], values[2])), T.Max(odd, T.Max(values[1], values[3])));
-        TransposeAll(batch + (Plan.SegmentMargin * T.Count), Plan.SlabWidth, batch, T.Count * T.Count);
+        TransposeAll(batch + (Plan.Margin * T.Count), Plan.SlabWidth, batch, T.Count * T.Count);
         return T.Max(even, odd);
     }
 
@@ -178,6 +174,39 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
     {
         for (var end = from + (vectors * T.Count); from < end; from += T.Count * T.Count, to += squarePitch)
             T.Transpose(from, T.Count, to, T.Count);
+    }
+
+    /// <summary>A vector of modes in each of four rows, which stay in registers.</summary>
+    private struct FourRows
+    {
+        private T a, b, c, d;
+
+        [MethodImpl(AggressiveInlining)]
+        public FourRows(T* rows) => (a, b, c, d) = (rows[0], rows[1], rows[2], rows[3]);
+
+        [MethodImpl(AggressiveInlining)]
+        public static FourRows operator +(FourRows x, FourRows y) => new() { a = x.a + y.a, b = x.b + y.b, c = x.c + y.c, d = x.d + y.d };
+
+        [MethodImpl(AggressiveInlining)]
+        public static FourRows operator *(FourRows x, T gain) => new() { a = x.a * gain, b = x.b * gain, c = x.c * gain, d = x.d * gain };
+
+        [MethodImpl(AggressiveInlining)]
+        public void SlideUp(T row) => (d, c, b, a) = (c, b, a, row);
+
+        [MethodImpl(AggressiveInlining)]
+        public void SlideDown(T row) => (a, b, c, d) = (b, c, d, row);
+
+        [MethodImpl(AggressiveInlining)]
+        public void Add(FourRows rows, T gain)
+        {
+            a = T.MultiplyAdd(rows.a, gain, a);
+            b = T.MultiplyAdd(rows.b, gain, b);
+            c = T.MultiplyAdd(rows.c, gain, c);
+            d = T.MultiplyAdd(rows.d, gain, d);
+        }
+
+        [MethodImpl(AggressiveInlining)]
+        public readonly void Store(T* rows) => (rows[0], rows[1], rows[2], rows[3]) = (a, b, c, d);
     }
 
     private struct MatingOnly;

@@ -2,7 +2,7 @@ using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.Deme.Kernels;
 
-/// <summary>Both neighbourhoods, and what each of their rows does to each mode of a segment. Every replica of a point shares them.</summary>
+/// <summary>Both neighbourhoods, and what each of their rows does to each mode of a segment. A point's replicas share them.</summary>
 internal sealed unsafe class SpectralWeights
 {
     private const int Group = StepPlan.Group;

@@ -6,19 +6,19 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Sympatry.Models.Deme.Kernels;
 
 /// <summary>One row's averages within a slab: that of rivals, then that of mates for each <see cref="Channel"/>.</summary>
-/// <param name="pitch">The doubles from one average to the next.</param>
+/// <param name="pitch">The doubles from one channel's mates to the next's.</param>
 /// <param name="stride">The doubles from one vector of columns to the next.</param>
-internal readonly unsafe struct Averages(double* start, nint pitch, nint stride)
+internal readonly unsafe struct Averages(double* rivals, double* mates, nint pitch, nint stride)
 {
-    public double* Rivals => start;
+    public double* Rivals => rivals;
 
     public nint Stride => stride;
 
-    public double* Mates(Channel channel) => start + ((1 + (int)channel) * pitch);
+    public double* Mates(Channel channel) => mates + ((int)channel * pitch);
 }
 
-/// <summary>The rule of survival and birth, given a way to average. A row's result depends on no other row that is stepped with it.</summary>
-internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies) : IDisposable
+/// <summary>The rule of survival and birth, given a way to average. It does not matter which rows are stepped together.</summary>
+internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
     where T : unmanaged, ILanes<T>
 {
     private readonly double[] survival = [.. plan.Rules.Survival], birthRate = [.. plan.Rules.BirthRate];
@@ -32,8 +32,6 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies) 
         for (var slab = 0; slab < plan.Slabs; slab++)
             AdvanceSlab(present, next, slab, rows);
     }
-
-    public abstract void Dispose();
 
     protected abstract void AdvanceSlab(Field present, Field next, int slab, UnitRange rows);
 

@@ -3,7 +3,7 @@ using MathNet.Numerics.Integration;
 
 namespace Sympatry.Models.Deme.Theory;
 
-/// <summary>What averaging over a neighbourhood does to a wave of number k on the continuum: A(k) of the paper's equation 21, and dA/dk.</summary>
+/// <summary>What averaging does to a wave of number k on the continuum: A(k) of the paper's equation 21, and dA/dk.</summary>
 internal readonly record struct AmplitudeFactor(double Value, double Slope)
 {
     // In units of the smoothing: how far the blurred edge counts, and the widest panel that twelve nodes integrate to 1e-11.

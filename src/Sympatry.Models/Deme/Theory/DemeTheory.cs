@@ -10,6 +10,7 @@ internal sealed class DemeTheory
 {
     private const double None = double.NaN;
     private const int MostRemembered = 10_000;
+    private const string LaterDip = "The first dip of h(k) is stable, but a later one is negative, so demes form at a shorter wavelength.";
 
     private readonly ConcurrentDictionary<Stability, double> criticalSmoothings = new();
 
@@ -32,7 +33,7 @@ internal sealed class DemeTheory
             return parameter switch
             {
                 "smoothing" => Stability.Of(new DemeRules(values)) is { } stability ? CriticalSmoothing(stability) : None,
-                "survival" => Onset(parameter, values, [0, .. Doublings(1e-3, 0.5), .. Doublings(1e-6, 0.5).Reverse().Select(loss => 1 - loss)]),
+                "survival" => Onset(parameter, values, [.. Doublings(1.0 / (1 << 20), 1).Reverse().Select(mortality => 1 - mortality)]),
                 "birth_rate" or "mating_radius" or "competition_radius" => Onset(parameter, values, [.. Doublings(1.0 / 64, 4096)]),
                 _ => None,
             };
@@ -58,7 +59,7 @@ internal sealed class DemeTheory
             var growth = 1 - ((1 - rules.MeanSurvival) * height);
             return new Prediction(
                 [.. uniform, height, wavenumber, Math.Tau / wavenumber, growth, formsDemes ? 1 : 0, Remembered(stability.WithSmoothing(0))],
-                formsDemes && height >= 0 ? "The first dip of h(k) is stable, but a later one is negative, so demes form at a shorter wavelength." : null);
+                formsDemes && height >= 0 ? LaterDip : null);
         }
         catch (NonConvergenceException)
         {

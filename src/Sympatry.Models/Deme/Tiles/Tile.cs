@@ -19,6 +19,7 @@ internal sealed class Tile<T> : Part
     private readonly UnitRange interior;
     private readonly int[] peers;
     private readonly Dictionary<int, (int[] Sent, int[] Received)> haloRows;
+    private readonly Arena arena;
     private readonly RowTallies<T> tallies;
     private readonly Stepper<T> stepper;
     private readonly double[] line;
@@ -32,11 +33,12 @@ internal sealed class Tile<T> : Part
         haloRows = peers.ToDictionary(peer => peer, peer => (halo.Rows(index, peer), halo.Rows(peer, index)));
         if (peers.Length > 0 && own.Count >= 16 * plan.HaloRows)
             interior = new UnitRange(own.Start + plan.HaloRows, own.End - plan.HaloRows);
-        tallies = new RowTallies<T>(plan, own);
-        stepper = plan.SumsDiscs ? new DiscStepper<T>(plan, tallies) : new SpectralStepper<T>(plan, tallies);
+        arena = new Arena(plan.OutgrowsCache);
+        tallies = new RowTallies<T>(plan, arena, own);
+        stepper = plan.SumsDiscs ? new DiscStepper<T>(plan, arena, tallies) : new SpectralStepper<T>(plan, arena, tallies);
         line = new double[plan.Rules.Layers * plan.Rules.Width];
         var held = halo.Held(index);
-        (present, next) = (new Field(plan, held.Start, held.Count), new Field(plan, held.Start, held.Count));
+        (present, next) = (new Field(plan, arena, held.Start, held.Count), new Field(plan, arena, held.Start, held.Count));
     }
 
     public override IReadOnlyList<int> Peers => peers;
@@ -124,10 +126,7 @@ internal sealed class Tile<T> : Part
 
     public override void Dispose()
     {
-        present.Dispose();
-        next.Dispose();
-        stepper.Dispose();
-        tallies.Dispose();
+        arena.Dispose();
         base.Dispose();
     }
 

@@ -1,0 +1,25 @@
+using Sympatry.Models.Tests.Checks;
+using static Sympatry.Models.Tests.Deme.Lattices;
+
+namespace Sympatry.Models.Tests.Deme;
+
+public sealed class DemeCheckTests
+{
+    [Fact]
+    public void The_engine_passes_its_checks() =>
+        Assert.All(Engine.Checks.SelectMany(check => check.Run(Engine)), finding => Assert.True(finding.Passed, finding.ToString()));
+
+    [Theory]
+    [InlineData("Linear", "mating_radius", 4.999)]
+    [InlineData("Linear", "survival", 0.9001)]
+    [InlineData("Logistic", "competition_radius", 11)]
+    [InlineData("Gaussian", "birth_rate", 2.01)]
+    [InlineData("Exponential", "mating_radius", 2)]
+    [InlineData("Disruptive", "birth_rate", 2)]
+    public void A_wrong_rule_fails_a_check(string check, string parameter, double value)
+    {
+        var wrong = new AlteredModel(Engine, values => values.With(parameter, value));
+        var findings = Engine.Checks.Single(candidate => candidate.Name.StartsWith(check, StringComparison.Ordinal)).Run(wrong);
+        Assert.Contains(findings, finding => !finding.Passed);
+    }
+}

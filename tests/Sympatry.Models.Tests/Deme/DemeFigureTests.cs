@@ -1,0 +1,48 @@
+using Sympatry.Models.Figures;
+using Sympatry.Models.Parameters;
+using static Sympatry.Models.Tests.Deme.Lattices;
+
+namespace Sympatry.Models.Tests.Deme;
+
+public sealed class DemeFigureTests
+{
+    [Fact]
+    public void A_run_with_genotypes_and_several_snapshots_has_every_figure()
+    {
+        var figures = Engine.Figures(new OnePoint(Defaults.Sized(6, 9).With("genotypes", 4), [0, 2])).ToList();
+        Assert.Equal(["fields", "genotypes", "fields-in-time", "stability"], figures.Select(figure => figure.Name));
+        var map = Assert.IsType<Map>(Assert.Single(figures[0].Panels));
+        Assert.Equal((6, 9), map.Sites);
+        Assert.All(map.Values.Cast<double>(), density => Assert.Equal(0.5, density / map.Maximum, 0.01));
+        Assert.Equal(-1.893, Assert.IsType<Chart>(figures[^1].Panels[0]).Curves[0].Y.Min(), 0.005);
+    }
+
+    [Fact]
+    public void Without_snapshots_or_a_thriving_state_there_is_nothing_to_draw() =>
+        Assert.Empty(Engine.Figures(new OnePoint(Defaults.With("birth_rate", 0), [])));
+
+    private sealed record OnePoint(ParameterValues Values, IReadOnlyList<long> SnapshotSteps) : IRunData, IPointData
+    {
+        public IReadOnlyList<string> SweptParameters => [];
+
+        public IReadOnlyList<IPointData> Points => [this];
+
+        public string Label => "";
+
+        public int Replicas => 1;
+
+        public IReadOnlyList<IPointData> Sample(int most) => Points;
+
+        public double Summary(string column) => double.NaN;
+
+        public (double[] Steps, double[] Values) Series(string observable) => ([], []);
+
+        public IEnumerable<(int Replica, long Step, double[] Cells)> Rows(string table) => [];
+
+        public IReadOnlyList<double[,]> Field(long step)
+        {
+            using var lattice = Values.After((int)step);
+            return lattice.Layers();
+        }
+    }
+}
