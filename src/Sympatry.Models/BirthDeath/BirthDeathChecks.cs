@@ -21,6 +21,10 @@ internal static class BirthDeathChecks
         new("Ageing of the dominant species", Ageing),
     ];
 
+    public static ParameterValues Values(Model model, int individuals, BirthDeathRules rules) => ParameterValues.Defaults(model)
+        .With("individuals", individuals).With("replication_rate", rules.ReplicationRate).With("selection_rate", rules.SelectionRate)
+        .With("beta", rules.Beta).With("kappa", rules.Kappa);
+
     private static Finding[] Ewens(Model model)
     {
         // The small community would show an error of order 1/N, such as an event whose two individuals could not be one.
@@ -95,10 +99,6 @@ internal static class BirthDeathChecks
         // The founders, and the time that a takeover needs, shift the clock by a step or two.
         return [Compare("power of t in 1 − dominant_fitness, −1/(κ + 1)", -0.5, exponents, 0.5 / Early)];
     }
-
-    private static ParameterValues Values(Model model, int individuals, BirthDeathRules rules) => ParameterValues.Defaults(model)
-        .With("individuals", individuals).With("replication_rate", rules.ReplicationRate).With("selection_rate", rules.SelectionRate)
-        .With("beta", rules.Beta).With("kappa", rules.Kappa);
 
     private static List<T> Replicas<T>(Model model, ParameterValues values, int count, int warmUp, Func<Lockstep, T> measure) =>
     [

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Sympatry.Models.BirthDeath.Sampling;
 using Sympatry.Models.Numerics;
@@ -54,10 +55,10 @@ internal sealed class BirthDeathScenario : Scenario
     public override SnapshotFormat Snapshot => SpeciesFormat;
 
     public override Cost Cost => new(
-        MemoryBytes: 30_000 + ((UsesBands ? 38.0 : 60.0) * Individuals),
+        MemoryBytes: 200_000 + (13.0 * Math.Min(Individuals, 100_000)) + ((UsesBands ? 55.0 : 61.0) * Individuals),
         CheckpointBytes: 400 + (12.0 * Individuals),
         SnapshotBytes: 20.0 * Individuals,
-        StepNanoseconds: 300 + (EventsPerStep * (UsesBands ? 15.0 : 10 * Math.Log2(Individuals + 1))));
+        StepNanoseconds: 300 + (EventsPerStep * (UsesBands ? 15.0 : 6 * Math.Log2(Individuals + 1))));
 
     public override IEnumerable<string> Warnings => EventsPerStep > ManyEventsPerStep
         ? [$"One step is {EventsPerStep:N0} events. A run pauses, saves and stops only between steps, so it will be slow to answer."]
@@ -65,10 +66,10 @@ internal sealed class BirthDeathScenario : Scenario
 
     private bool UsesBands => FitnessBands.Suit(Rules.Beta, Individuals);
 
-    private FitnessBands Bands => field ??= new FitnessBands(Rules.Beta, Individuals);
+    private StrongBox<FitnessBands> Bands => field ??= new(new FitnessBands(Rules.Beta, Individuals));
 
     public override Part CreatePart(StreamSeed seed, Cut cut, int index) =>
-        UsesBands ? new BandedCommunity(this, Bands, seed) : new TreeCommunity(this, seed);
+        UsesBands ? new BandedCommunity(this, Bands.Value, seed) : new TreeCommunity(this, seed);
 
     public override void Observe(ReadOnlySpan<byte> tallies, Span<double> observables)
     {

@@ -1,65 +1,76 @@
 using System.Runtime.CompilerServices;
+using Sympatry.Models.BirthDeath.Sampling;
 using Sympatry.Models.Numerics;
 using Sympatry.Models.Simulations;
 
 namespace Sympatry.Models.BirthDeath;
 
-/// <summary>One whole simulation. A subclass holds the individuals in a form that it can draw parents and victims from.</summary>
-/// <param name="rowShift">An individual is its species' row shifted up by this many bits. The bits below are the subclass's own.</param>
-internal abstract class Community(BirthDeathScenario scenario, StreamSeed seed, int rowShift) : Part
+internal struct Individual
+{
+    /// <summary>Its species, in the <see cref="SpeciesTable"/>. This alone is state: a sampler works out the rest from it.</summary>
+    public int Row;
+
+    /// <summary>For <see cref="BandedCommunity"/>: its fitness, coarsely, and where its band lists it.</summary>
+    public int Grade, Listed;
+}
+
+/// <summary>One whole simulation. A subclass plays the events, with its own way of drawing parents and victims.</summary>
+internal abstract class Community(BirthDeathScenario scenario, StreamSeed seed) : Part
 {
     /// <summary>The events that are drawn at a time.</summary>
     public const int Batch = 256;
 
     private const int SketchedRanks = 2048;
 
-    private readonly ulong[] kinds = new ulong[Batch];
+    // A batch, and the start of the next so that a sampler may look ahead from any event.
+    private readonly ulong[] eventBits = new ulong[Batch + RandomQueue.MostAhead];
     private SpeciesTally tally;
+
+    /// <summary>The individuals, followed by room for a batch of migrants to wait in.</summary>
+    protected NativeArray<Individual> Places { get; } = new(scenario.Individuals + Batch);
+
+    protected Span<Individual> Individuals
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Places.Items[..^Batch];
+    }
 
     protected SpeciesTable Species { get; } = new(SpeciesTable.CapacityFor(scenario.Individuals));
 
-    /// <summary>Bits that are drawn ahead must be dropped when a step ends, since a checkpoint does not hold them.</summary>
     protected WideXoshiro Random { get; } = new(seed, unit: 0);
 
-    /// <summary>An event is a replication if its 63 random bits are below this.</summary>
-    protected ulong ReplicationsBelow { get; } = Share(scenario.Rules.ReplicationRate, scenario.Rules);
-
-    /// <summary>An event is a migration if its 63 random bits are this or more.</summary>
-    protected ulong MigrationsFrom { get; } = Share(scenario.Rules.ReplicationRate + scenario.Rules.SelectionRate, scenario.Rules);
-
-    /// <summary>The individuals lie in this many runs.</summary>
-    protected abstract int Groups { get; }
+    protected EventShares Events { get; } = new(scenario.Rules, scenario.Individuals);
 
     public override void Initialize()
     {
         var census = scenario.Census;
-        var fitness = Species.Found(census?.Abundances.Count ?? scenario.Individuals);
-        if (census?.Fitness is null)
-            FitnessDistribution.Draw(Random, scenario.Rules.Kappa, fitness);
-        for (var row = 0; row < fitness.Length; row++)
+        Species.Found(census?.Abundances.Count ?? scenario.Individuals, Random, scenario.Rules.Kappa);
+        for (int row = 0, place = 0; row < Species.Rows; row++)
         {
             if (census?.Fitness is { } given)
-                fitness[row] = given[row];
+                Species.Fitness[row] = given[row];
             for (var left = census?.Abundances[row] ?? 1; left > 0; left--)
-                Add(row);
+                Individuals[place++].Row = row;
         }
         TakeStock();
+        Prepare();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Advance()
     {
         BeginStep();
+        var ahead = eventBits.AsSpan(Batch);
+        Random.Fill(ahead);
         for (var left = scenario.EventsPerStep; left > 0; left -= Batch)
         {
-            var events = kinds.AsSpan(0, (int)Math.Min(left, Batch));
-            Random.Fill(kinds.AsSpan(0, (events.Length + WideXoshiro.Lanes - 1) & -WideXoshiro.Lanes));
-            var (migrants, migrationsFrom) = (0, MigrationsFrom);
-            foreach (ref var kind in events)
-                migrants += (kind >>= 1) >= migrationsFrom ? 1 : 0;
+            var events = eventBits.AsSpan(0, (int)Math.Min(left, Batch));
+            ahead.CopyTo(eventBits);
+            Random.Fill(eventBits.AsSpan(ahead.Length, WideXoshiro.WholeBlocks(events.Length)));
+            var migrants = Events.CountMigrations(events);
             if (Species.Room < migrants)
                 TakeStock();
-            FitnessDistribution.Draw(Random, scenario.Rules.Kappa, Species.Found(migrants));
+            Species.Found(migrants, Random, scenario.Rules.Kappa);
             Play(events, Species.Rows - migrants);
         }
         TakeStock();
@@ -69,13 +80,13 @@ internal abstract class Community(BirthDeathScenario scenario, StreamSeed seed, 
 
     public override void WriteSnapshot(BinaryWriter snapshot)
     {
-        CountSpecies();
+        Species.Count(Individuals);
         Species.WriteSnapshot(snapshot);
     }
 
     public override void Sketch(BinaryWriter sketches)
     {
-        CountSpecies();
+        Species.Count(Individuals);
         var largest = new PriorityQueue<int, int>();
         foreach (var abundance in Species.Abundances)
         {
@@ -93,15 +104,12 @@ internal abstract class Community(BirthDeathScenario scenario, StreamSeed seed, 
         Random.Save(checkpoint);
         Species.Save(checkpoint);
         Span<int> rows = stackalloc int[Batch];
-        for (var group = 0; group < Groups; group++)
+        for (var left = Individuals; !left.IsEmpty; left = left[rows.Length..])
         {
-            for (var left = Group(group); !left.IsEmpty; left = left[Math.Min(Batch, left.Length)..])
-            {
-                var some = rows[..Math.Min(Batch, left.Length)];
-                for (var index = 0; index < some.Length; index++)
-                    some[index] = (int)(left[index] >> rowShift);
-                checkpoint.WriteValues<int>(some);
-            }
+            rows = rows[..Math.Min(Batch, left.Length)];
+            for (var index = 0; index < rows.Length; index++)
+                rows[index] = left[index].Row;
+            checkpoint.WriteValues<int>(rows);
         }
     }
 
@@ -110,41 +118,38 @@ internal abstract class Community(BirthDeathScenario scenario, StreamSeed seed, 
         Random.Load(checkpoint);
         Species.Load(checkpoint);
         Span<int> rows = stackalloc int[Batch];
-        for (var left = scenario.Individuals; left > 0; left -= Batch)
+        for (var left = Individuals; !left.IsEmpty; left = left[rows.Length..])
         {
-            var some = rows[..Math.Min(Batch, left)];
-            checkpoint.ReadValues(some);
-            foreach (var row in some)
-                Add(row);
+            rows = rows[..Math.Min(Batch, left.Length)];
+            checkpoint.ReadValues(rows);
+            for (var index = 0; index < rows.Length; index++)
+                left[index].Row = rows[index];
         }
         TakeStock();
+        Prepare();
     }
 
-    protected abstract Span<uint> Group(int index);
+    public override void Dispose()
+    {
+        Places.Dispose();
+        Species.Dispose();
+        base.Dispose();
+    }
 
-    /// <summary>Adds an individual while the community is being filled. Adding them in the order of the groups rebuilds those groups.</summary>
-    protected abstract void Add(int row);
+    /// <summary>Called once, when every individual has its species.</summary>
+    protected abstract void Prepare();
 
+    /// <summary>Forgets whatever would make the step depend on more than a checkpoint holds.</summary>
     protected abstract void BeginStep();
 
-    /// <param name="events">63 random bits for each, which set its kind.</param>
+    /// <param name="events">A random word for each, as <see cref="EventShares"/> describes.</param>
     /// <param name="migrantRow">The first migrant's row. Those of the others follow it.</param>
     protected abstract void Play(ReadOnlySpan<ulong> events, int migrantRow);
 
-    private static ulong Share(double rate, BirthDeathRules rules) => (ulong)Math.ScaleB(rate / rules.TotalRate, 63);
-
-    private void CountSpecies()
-    {
-        Species.ClearCounts();
-        for (var group = 0; group < Groups; group++)
-            Species.Count(Group(group), rowShift);
-    }
-
     private void TakeStock()
     {
-        CountSpecies();
+        Species.Count(Individuals);
         tally = Species.DropExtinct();
-        for (var group = 0; group < Groups; group++)
-            Species.Renumber(Group(group), rowShift);
+        Species.Renumber(Individuals);
     }
 }

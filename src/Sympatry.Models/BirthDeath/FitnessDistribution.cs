@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.BirthDeath;
@@ -6,19 +8,18 @@ namespace Sympatry.Models.BirthDeath;
 /// <summary>ρ(f) = (κ + 1)(1 − f)^κ, the fitness of a new species.</summary>
 internal static class FitnessDistribution
 {
-    private const int Block = 128;
-
+    /// <summary>Fills the span, which must be in whole blocks of <see cref="WideXoshiro.Lanes"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Draw(WideXoshiro random, double kappa, Span<double> fitness)
     {
-        Span<ulong> bits = stackalloc ulong[Block];
+        random.Fill(MemoryMarshal.Cast<double, ulong>(fitness));
         var power = 1 / (kappa + 1);
-        for (; !fitness.IsEmpty; fitness = fitness[Math.Min(Block, fitness.Length)..])
+        foreach (ref var values in MemoryMarshal.Cast<double, Vector<double>>(fitness))
         {
-            var count = Math.Min(Block, fitness.Length);
-            random.Fill(bits[..((count + WideXoshiro.Lanes - 1) & -WideXoshiro.Lanes)]);
-            for (var index = 0; index < count; index++)
-                fitness[index] = 1 - PortableMath.Pow((long)((bits[index] >> 12) + 1) * (1.0 / (1L << 52)), power);
+            var fromOneToTwo = (Vector.AsVectorUInt64(values) >> 12) | Vector.AsVectorUInt64(Vector<double>.One);
+            var uniform = new Vector<double>(2) - Vector.AsVectorDouble(fromOneToTwo);
+            var deficit = kappa == 0 ? uniform : kappa == 1 ? Vector.SquareRoot(uniform) : VectorMath.Exp(VectorMath.Log(uniform) * power);
+            values = Vector<double>.One - deficit;
         }
     }
 }

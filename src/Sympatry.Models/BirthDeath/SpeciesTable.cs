@@ -11,26 +11,26 @@ internal readonly record struct SpeciesTally(int Species, int Largest, long SumO
 /// The species in order of founding. An individual names its species by a row of this table. Events keep no count of a species:
 /// <see cref="Count"/>, <see cref="DropExtinct"/> and <see cref="Renumber"/> catch up with them in three quick passes.
 /// </summary>
-internal sealed class SpeciesTable(int capacity)
+internal sealed class SpeciesTable(int capacity) : IDisposable
 {
-    private readonly double[] fitness = GC.AllocateUninitializedArray<double>(capacity);
-    private readonly long[] numbers = GC.AllocateUninitializedArray<long>(capacity);
+    private readonly NativeArray<double> fitness = new(capacity + WideXoshiro.Lanes);
+    private readonly NativeArray<long> numbers = new(capacity);
 
     // Abundances, except between DropExtinct and Renumber, when it holds each row's new place.
-    private readonly int[] counts = GC.AllocateUninitializedArray<int>(capacity);
+    private readonly NativeArray<int> counts = new(capacity);
     private long founded;
 
     public int Rows { get; private set; }
 
     public int Room => capacity - Rows;
 
-    public double[] Fitness => fitness;
+    public Span<double> Fitness => fitness.Items;
 
-    /// <summary>As of the last <see cref="ClearCounts"/> and the calls to <see cref="Count"/> that followed it.</summary>
-    public ReadOnlySpan<int> Abundances => counts.AsSpan(0, Rows);
+    /// <summary>As of the last <see cref="Count"/>.</summary>
+    public ReadOnlySpan<int> Abundances => counts.Items[..Rows];
 
-    /// <summary>Rows for a community of this size, which leave room for a step's migrants unless most species are rare.</summary>
-    public static int CapacityFor(int individuals) => individuals + (individuals / 2) + Community.Batch;
+    /// <summary>Rows for a community of this size, so that the extinct need dropping only about once a step.</summary>
+    public static int CapacityFor(int individuals) => individuals + Math.Max(individuals / 3, Math.Min(individuals, 100_000)) + Community.Batch;
 
     /// <summary>Each species' number, abundance and fitness.</summary>
     public static IEnumerable<double[]> ReadSnapshot(BinaryReader snapshot)
@@ -39,36 +39,37 @@ internal sealed class SpeciesTable(int capacity)
             yield return [snapshot.ReadInt64(), snapshot.ReadInt32(), snapshot.ReadDouble()];
     }
 
-    /// <summary>Adds rows, and gives their fitness for the caller to set.</summary>
+    /// <summary>Adds rows, each with a fitness drawn from ρ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Span<double> Found(int species)
+    public void Found(int species, WideXoshiro random, double kappa)
     {
-        foreach (ref var number in numbers.AsSpan(Rows, species))
-            number = founded++;
-        Rows += species;
-        return fitness.AsSpan(Rows - species, species);
+        FitnessDistribution.Draw(random, kappa, fitness.Items.Slice(Rows, WideXoshiro.WholeBlocks(species)));
+        var next = founded;
+        foreach (ref var number in numbers.Items.Slice(Rows, species))
+            number = next++;
+        (founded, Rows) = (next, Rows + species);
     }
 
-    public void ClearCounts() => counts.AsSpan(0, Rows).Clear();
-
-    /// <param name="individuals">Each is its species' row, shifted up by <paramref name="rowShift"/> bits.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Count(ReadOnlySpan<uint> individuals, int rowShift)
+    public void Count(ReadOnlySpan<Individual> individuals)
     {
-        var counts = this.counts;
-        foreach (var individual in individuals)
-            counts[individual >> rowShift]++;
+        var counts = this.counts.Items[..Rows];
+        counts.Clear();
+        foreach (ref readonly var individual in individuals)
+            counts[individual.Row]++;
     }
 
     /// <summary>Closes the gaps of the species that were not counted, keeping the order, and tallies the rest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SpeciesTally DropExtinct()
     {
-        var (counts, fitness, numbers, rows) = (this.counts, this.fitness, this.numbers, Rows);
+        var counts = this.counts.Items[..Rows];
+        var fitness = this.fitness.Items[..Rows];
+        var numbers = this.numbers.Items[..Rows];
         int living = 0, largest = 0, dominant = 0;
         long squares = 0;
         double totalFitness = 0;
-        for (var row = 0; row < rows; row++)
+        for (var row = 0; row < counts.Length; row++)
         {
             // Whether a species lives is a coin toss, so every row is copied and none is branched on.
             var count = counts[row];
@@ -85,11 +86,11 @@ internal sealed class SpeciesTable(int capacity)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Renumber(Span<uint> individuals, int rowShift)
+    public void Renumber(Span<Individual> individuals)
     {
-        var (places, kept) = (counts, (1u << rowShift) - 1);
+        var newRows = counts.Items;
         foreach (ref var individual in individuals)
-            individual = ((uint)places[individual >> rowShift] << rowShift) | (individual & kept);
+            individual.Row = newRows[individual.Row];
     }
 
     public void WriteSnapshot(BinaryWriter snapshot)
@@ -97,9 +98,9 @@ internal sealed class SpeciesTable(int capacity)
         snapshot.Write(Rows);
         for (var row = 0; row < Rows; row++)
         {
-            snapshot.Write(numbers[row]);
-            snapshot.Write(counts[row]);
-            snapshot.Write(fitness[row]);
+            snapshot.Write(numbers.Items[row]);
+            snapshot.Write(counts.Items[row]);
+            snapshot.Write(fitness.Items[row]);
         }
     }
 
@@ -107,14 +108,21 @@ internal sealed class SpeciesTable(int capacity)
     {
         checkpoint.Write(founded);
         checkpoint.Write(Rows);
-        checkpoint.WriteValues<long>(numbers.AsSpan(0, Rows));
-        checkpoint.WriteValues<double>(fitness.AsSpan(0, Rows));
+        checkpoint.WriteValues<long>(numbers.Items[..Rows]);
+        checkpoint.WriteValues<double>(fitness.Items[..Rows]);
     }
 
     public void Load(BinaryReader checkpoint)
     {
         (founded, Rows) = (checkpoint.ReadInt64(), checkpoint.ReadInt32());
-        checkpoint.ReadValues(numbers.AsSpan(0, Rows));
-        checkpoint.ReadValues(fitness.AsSpan(0, Rows));
+        checkpoint.ReadValues(numbers.Items[..Rows]);
+        checkpoint.ReadValues(fitness.Items[..Rows]);
+    }
+
+    public void Dispose()
+    {
+        fitness.Dispose();
+        numbers.Dispose();
+        counts.Dispose();
     }
 }

@@ -17,9 +17,20 @@ internal sealed class WideXoshiro
             (state[lane], state[Lanes + lane], state[(2 * Lanes) + lane], state[(3 * Lanes) + lane]) = seed.Stream(unit, lane + 1).State;
     }
 
+    /// <summary>The count rounded up to a length that <see cref="Fill"/> takes.</summary>
+    public static int WholeBlocks(int count) => (count + Lanes - 1) & -Lanes;
+
     public void Save(BinaryWriter writer) => writer.WriteValues<ulong>(state);
 
     public void Load(BinaryReader reader) => reader.ReadValues<ulong>(state);
+
+    /// <summary>A scalar stream seeded from this one, for draws that come one at a time.</summary>
+    public Xoshiro256 Split()
+    {
+        Span<ulong> bits = stackalloc ulong[Lanes];
+        Fill(bits);
+        return new Xoshiro256(bits[0], bits[1], bits[2], bits[3]);
+    }
 
     /// <summary>Fills a span whose length is a multiple of <see cref="Lanes"/>.</summary>
     public void Fill(Span<ulong> bits)

@@ -1,198 +1,251 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
 using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.BirthDeath.Sampling;
 
 /// <summary>
-/// Keeps the individuals in one list for each of the <see cref="FitnessBands"/>, which makes an event O(1).
-/// An individual is its species' row followed by its grade within the band.
+/// Plays an event in O(1), by rejection sampling. A victim's candidates come from a list for each of the <see cref="FitnessBands"/>,
+/// since the unfit are rare. A parent's come from the whole community: replication makes the fittest common, so at any β they average
+/// about one an event. Each kind of draw has its own random words, so its reads from memory can be foreseen whatever falls between.
 /// </summary>
 internal sealed unsafe class BandedCommunity : Community
 {
+    private const int Bands = FitnessBands.Count, GradeBits = FitnessBands.GradeBits, Ahead = RandomQueue.MostAhead;
+
     // From about here the individuals outgrow a core's own cache.
-    private const int PrefetchFrom = 100_000;
-    private const int IncrementsPerBand = FitnessBands.Roles * FitnessBands.Count;
+    private const int PrefetchFrom = 30_000;
 
-    private readonly FitnessBands bands;
-    private readonly int individuals, slack;
-    private readonly ulong[] spareBits = new ulong[WideXoshiro.Lanes];
-    private Lists* lists;
+    private readonly NativeArray<State> state = new(1);
 
-    public BandedCommunity(BirthDeathScenario scenario, FitnessBands bands, StreamSeed seed)
-        : base(scenario, seed, bands.GradeBits)
+    // The lists, side by side. A candidate is its place among the individuals, with its odds in the high 32 bits.
+    private readonly NativeArray<ulong> candidates;
+    private readonly int slack;
+
+    public BandedCommunity(BirthDeathScenario scenario, in FitnessBands bands, StreamSeed seed)
+        : base(scenario, seed)
     {
-        this.bands = bands;
-        individuals = scenario.Individuals;
-        slack = (individuals / FitnessBands.Count) + 64;
-        var places = (nuint)individuals + (nuint)(FitnessBands.Count * slack);
-        lists = (Lists*)NativeMemory.AlignedAlloc((nuint)sizeof(Lists) + (places * sizeof(uint)), 64);
-        *lists = default;
-        bands.Increments.CopyTo(new Span<long>(lists->Increments, bands.Increments.Length));
-        for (var band = 0; band <= FitnessBands.Count; band++)
-            lists->Starts[band] = band * slack;
+        slack = (scenario.Individuals / Bands) + (2 * Batch);
+        candidates = new NativeArray<ulong>(scenario.Individuals + (Bands * slack));
+        *state.Start = new State { Bands = bands, Events = Events };
     }
-
-    protected override int Groups => FitnessBands.Count;
 
     public override void Dispose()
     {
-        NativeMemory.AlignedFree(lists);
-        lists = null;
+        state.Dispose();
+        candidates.Dispose();
         base.Dispose();
     }
 
-    protected override Span<uint> Group(int index) => new(Place(lists, index, 0), (int)lists->Counts[index]);
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void Add(int row)
+    protected override void Prepare()
     {
-        var individual = Newcomer(row, out var band);
-        Append(lists, band, individual);
-        Exchange(lists, band, FitnessBands.Count);
+        var state = this.state.Start;
+        foreach (ref var individual in Individuals)
+        {
+            individual.Grade = FitnessBands.GradeOf(Species.Fitness[individual.Row]);
+            state->Ends[individual.Grade >> GradeBits]++;
+        }
+        for (var band = 0; band < Bands; band++)
+            state->Totals.Add(state->Bands.Increments + (band * Bands), state->Ends[band]);
     }
 
     protected override void BeginStep()
     {
-        lists->Anyone.Restart(Random);
-        lists->Parents.Restart(Random);
-        lists->Victims.Restart(Random);
+        var state = this.state.Start;
+        state->ParentBits.Restart(Random);
+        state->VictimBits.Restart(Random);
+        state->CloseCallBits = Random.Split();
+        state->FittestBand = Bands - 1;
+        Relist();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Play(ReadOnlySpan<ulong> events, int migrantRow)
     {
-        var lists = this.lists;
-        foreach (var kind in events)
+        var state = this.state.Start;
+        for (var band = 0; band < Bands; band++)
         {
-            var anyone = Draw(lists, &lists->Anyone, out var anyoneBand, out _);
-            var victim = anyone;
-            nint victimBand = anyoneBand, offspringBand = anyoneBand;
-            uint offspring;
-            if (kind < ReplicationsBelow)
+            if (state->Ends[band] + Batch > state->Starts[band + 1])
+                Relist();
+        }
+        fixed (ulong* first = events)
+        fixed (double* fitness = Species.Fitness)
+        {
+            state->Fitness = fitness;
+            state->EventsEnd = first + events.Length;
+            state->NextMigrant = Individuals.Length;
+            var waiting = Places.Start + Individuals.Length;
+            for (int row = migrantRow, rows = Species.Rows; row < rows; row++, waiting++)
+                (waiting->Row, waiting->Grade) = (row, FitnessBands.GradeOf(fitness[row]));
+            for (var next = first; next < state->EventsEnd; next = PlayWhileBitsLast(state, Places.Start, candidates.Start, next))
             {
-                offspring = *DrawByWeight(lists, &lists->Parents, Role.Parent, bands.ParentOdds, out offspringBand);
+                state->ParentBits.RefillIfEmpty(Random);
+                state->VictimBits.RefillIfEmpty(Random);
             }
-            else if (kind < MigrationsFrom)
+        }
+    }
+
+    /// <summary>
+    /// Gives the first event that it did not finish, which can be begun again since refused candidates leave no trace.
+    /// It makes no call, as even a rare one would drive the totals out of their registers.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static ulong* PlayWhileBitsLast(State* state, Individual* places, ulong* candidates, ulong* next)
+    {
+        var totals = state->Totals;
+        var kind = state->Events.Kind(*next);
+        do
+        {
+            // The branch on the kind is a coin toss. With the kind worked out early, a wrong guess is put right sooner.
+            var nextKind = state->Events.Kind(next[1]);
+            if (state->IsLarge)
             {
-                offspring = *anyone;
-                victim = DrawByWeight(lists, &lists->Victims, Role.Victim, bands.VictimOdds, out victimBand);
+                Prefetch(places + state->Events.Anyone(next[Ahead]));
+                var ifParent = Mask(state->Events.IsSelection(state->Events.Kind(next[Ahead / 2])));
+                Sse.Prefetch0(candidates + (places[state->Events.Anyone(next[Ahead / 2])].Listed & ~ifParent));
+            }
+            long victim, band, listed;
+            Individual* parent;
+            if (state->Events.IsSelection(kind))
+            {
+                var bits = state->VictimBits.Next;
+                if (bits == state->VictimBits.End)
+                    break;
+                state->VictimBits.Next = bits + 2;
+                if (state->IsLarge)
+                {
+                    // The events between move a later draw by a place or two, so its neighbours are sent for as well.
+                    var later = candidates + state->Listed(totals.BandAt(bits[Ahead - 2]), bits[Ahead - 1]);
+                    Sse.Prefetch0(later - 2);
+                    Sse.Prefetch0(later + 2);
+                }
+                band = totals.BandAt(bits[0]);
+                listed = state->Listed(band, bits[1]);
+                victim = (uint)candidates[listed];
+                var odds = (uint)(candidates[listed] >> 32);
+                var lot = FitnessBands.Lot(bits[1]);
+                if (lot >= (ushort)odds && (lot >= odds >> 16 || !state->KeepsVictim(places[victim].Row, band, lot)))
+                    continue;
+                if (state->IsLarge)
+                    Prefetch(places + victim);
+                parent = places + state->Events.Anyone(*next);
             }
             else
             {
-                offspring = Newcomer(migrantRow++, out offspringBand);
+                var bits = state->ParentBits.Next;
+                if (bits == state->ParentBits.End)
+                    break;
+                if (state->IsLarge)
+                    Prefetch(places + state->Events.Anyone(bits[Ahead]));
+                // A migration is a replication whose parent is the next migrant and is never refused. Masks spare a second coin toss.
+                var ifMigration = Mask(state->Events.IsMigration(kind));
+                state->ParentBits.Next = bits + 1 + ifMigration;
+                parent = places + ((state->NextMigrant & ifMigration) | (state->Events.Anyone(*bits) & ~ifMigration));
+                state->NextMigrant -= ifMigration;
+                if ((uint)parent->Grade + state->VacantGrades >= FitnessBands.Grades)
+                    state->FittestBand = parent->Grade >> GradeBits;
+                var odds = state->Bands.AsParent((uint)parent->Grade + state->VacantGrades);
+                var lot = FitnessBands.Lot(*bits) | ifMigration;
+                if (lot >= (ushort)odds && (lot >= odds >> 16 || !state->KeepsParent(parent->Row, lot)))
+                {
+                    if (state->Ends[state->FittestBand] == state->Starts[state->FittestBand])
+                        state->FittestBand--;
+                    continue;
+                }
+                victim = state->Events.Anyone(*next);
+                (band, listed) = ((uint)places[victim].Grade >> GradeBits, (uint)places[victim].Listed);
             }
-            Exchange(lists, offspringBand, victimBand);
-            *victim = *Place(lists, victimBand, --lists->Counts[victimBand]);
-            Append(lists, offspringBand, offspring);
+            long grade = (uint)parent->Grade;
+            totals.Exchange(state->Bands.Increments + ((grade >> GradeBits) * Bands), state->Bands.Increments + (band * Bands));
+            var last = candidates[listed] = candidates[--state->Ends[band]];
+            places[(uint)last].Listed = (int)listed;
+            places[victim] = new Individual { Row = parent->Row, Grade = (int)grade, Listed = state->Enlist(candidates, victim, grade) };
+            kind = nextKind;
+            next++;
         }
+        while (next < state->EventsEnd);
+        state->Totals = totals;
+        return next;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint* Place(Lists* lists, nint band, long index) => (uint*)(lists + 1) + (lists->Starts[band] + index);
+    private static long Mask(bool condition) => -(long)Unsafe.BitCast<bool, byte>(condition);
 
+    // Both ends, since an individual may straddle two cache lines. Taking a field's address would read it, to check for null.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint* Locate(Lists* lists, Urn* urn, ulong* words, out nint band)
+    private static void Prefetch(Individual* individual)
     {
-        band = urn->BandAt(words[0]);
-        return Place(lists, band, Urn.Scale(words[1], lists->Counts[band]));
+        Sse.Prefetch0(individual);
+        Sse.Prefetch0((byte*)(individual + 1) - 1);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Exchange(Lists* lists, nint gainedBand, nint lostBand)
+    /// <summary>Writes the lists afresh, in the order of the individuals and each with the same room to grow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Relist()
     {
-        long* gained = lists->Increments + (gainedBand * IncrementsPerBand), lost = lists->Increments + (lostBand * IncrementsPerBand);
-        lists->Anyone.Exchange(gained, lost);
-        lists->Parents.Exchange(gained + FitnessBands.Count, lost + FitnessBands.Count);
-        lists->Victims.Exchange(gained + (2 * FitnessBands.Count), lost + (2 * FitnessBands.Count));
-    }
-
-    /// <param name="lot">One of <see cref="FitnessBands.Lots"/>, from bits too low to have a say in the place.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint* Draw(Lists* lists, Urn* urn, out nint band, out uint lot)
-    {
-        var words = urn->Take(Random);
-        // A few events move a later draw by a few places at most, so its cache line can be sent for now.
-        if (Sse.IsSupported && individuals >= PrefetchFrom)
-            Sse.Prefetch0(Locate(lists, urn, words + Urn.WordsAhead, out _));
-        lot = (uint)words[1] % FitnessBands.Lots;
-        return Locate(lists, urn, words, out band);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint* DrawByWeight(Lists* lists, Urn* urn, Role role, Odds[] oddsByGrade, out nint band)
-    {
-        while (true)
+        var state = this.state.Start;
+        long start = 0;
+        for (var band = 0; band < Bands; band++)
         {
-            var candidate = Draw(lists, urn, out band, out var lot);
-            var odds = oddsByGrade[((uint)band << bands.GradeBits) | (*candidate & ((1u << bands.GradeBits) - 1))];
-            if (lot < odds.KeepBelow || (lot < odds.RefuseFrom && KeepsCloseCall(role, (int)band, *candidate, lot)))
-                return candidate;
+            var count = state->Ends[band] - state->Starts[band];
+            state->Ends[band] = state->Starts[band] = start;
+            start += count + slack;
         }
+        state->Starts[Bands] = start;
+        var individuals = Individuals;
+        var lists = candidates.Start;
+        for (var place = 0; place < individuals.Length; place++)
+            individuals[place].Listed = state->Enlist(lists, place, individuals[place].Grade);
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool KeepsCloseCall(Role role, int band, uint candidate, uint lot)
+    /// <summary>All that the event loop reads, within reach of one register.</summary>
+    private struct State
     {
-        Random.Fill(spareBits);
-        var uniform = (lot + ((long)(spareBits[0] >> 26) * (1.0 / (1L << 38)))) / FitnessBands.Lots;
-        return uniform < bands.ChanceToKeep(role, band, Species.Fitness[candidate >> bands.GradeBits]);
-    }
+        public FitnessBands Bands;
+        public RunningTotals Totals;
+        public EventShares Events;
+        public RandomQueue ParentBits, VictimBits;
+        public Xoshiro256 CloseCallBits;
+        public fixed long Starts[FitnessBands.Count + 1], Ends[FitnessBands.Count];
+        public ulong* EventsEnd;
+        public double* Fitness;
+        public long NextMigrant;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint Newcomer(int row, out nint band)
-    {
-        var grade = bands.GradeOf(Species.Fitness[row]);
-        band = grade >> bands.GradeBits;
-        return ((uint)row << bands.GradeBits) | (uint)(grade & ((1 << bands.GradeBits) - 1));
-    }
+        // The grades above FittestBand.
+        public long VacantGrades;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Append(Lists* lists, nint band, uint individual)
-    {
-        var place = lists->Starts[band] + lists->Counts[band]++;
-        ((uint*)(lists + 1))[place] = individual;
-        if (place + 1 == lists->Starts[band + 1])
-            SpreadOut();
-    }
-
-    /// <summary>Gives every list the same slack again. No draw depends on where a list lies.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private void SpreadOut()
-    {
-        Span<long> starts = stackalloc long[FitnessBands.Count + 1];
-        for (var band = 0; band < FitnessBands.Count; band++)
-            starts[band + 1] = starts[band] + lists->Counts[band] + slack;
-        // Lists that move down go first to last, then those that move up go last to first, so none lands on another.
-        for (var band = 0; band < FitnessBands.Count; band++)
+        /// <summary>No band above it holds anyone.</summary>
+        public long FittestBand
         {
-            if (starts[band] < lists->Starts[band])
-                Move(band, starts[band]);
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            readonly get => FitnessBands.Count - 1 - (VacantGrades >> GradeBits);
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            set => VacantGrades = (FitnessBands.Count - 1 - value) << GradeBits;
         }
-        for (var band = FitnessBands.Count - 1; band >= 0; band--)
+
+        public readonly bool IsLarge => Sse.IsSupported && Events.Individuals >= PrefetchFrom;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly long Listed(long band, ulong bits) => Starts[band] + RandomQueue.Scale(bits, Ends[band] - Starts[band]);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Enlist(ulong* candidates, long place, long grade)
         {
-            if (starts[band] > lists->Starts[band])
-                Move(band, starts[band]);
+            var listed = Ends[grade >> GradeBits]++;
+            candidates[listed] = ((ulong)Bands.AsVictim(grade) << 32) | (ulong)place;
+            return (int)listed;
         }
-        lists->Starts[FitnessBands.Count] = starts[^1];
-    }
 
-    private void Move(int band, long start)
-    {
-        var before = Group(band);
-        lists->Starts[band] = start;
-        before.CopyTo(Group(band));
-    }
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool KeepsParent(int row, long lot) => WinsCloseCall(lot, Bands.ChanceAsParent(Fitness[row], FittestBand));
 
-    /// <summary>The head of one block of memory. The individuals follow it.</summary>
-    private struct Lists
-    {
-        public Urn Anyone, Parents, Victims;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool KeepsVictim(int row, long band, long lot) => WinsCloseCall(lot, Bands.ChanceAsVictim(Fitness[row], band));
 
-        // With a last row of zeros, which stands for nobody.
-        public fixed long Increments[(FitnessBands.Count + 1) * IncrementsPerBand];
-        public fixed long Counts[FitnessBands.Count];
-        public fixed long Starts[FitnessBands.Count + 1];
+        // Draws the digits that follow the lot.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private bool WinsCloseCall(long lot, double chance) => CloseCallBits.Uniform() < (chance * FitnessBands.Lots) - lot;
     }
 }

@@ -4,80 +4,73 @@ using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.BirthDeath.Sampling;
 
-/// <summary>Whom a draw favours: nobody, the fit with weight e^(βf), or the unfit with weight e^(−βf).</summary>
-internal enum Role
-{
-    Anyone,
-    Parent,
-    Victim,
-}
-
-/// <summary>Of <see cref="FitnessBands.Lots"/> lots, those below the first number keep a candidate and those from the second refuse it.</summary>
-internal readonly record struct Odds(ushort KeepBelow, ushort RefuseFrom);
-
 /// <summary>
-/// Fitness cut into even bands, for rejection sampling. A candidate is drawn by its band's ceiling, a whole number no less than any
-/// weight in the band, and is kept with chance weight / ceiling. So the draw is exact, and sums of ceilings never drift.
-/// Each band is cut again into grades, whose <see cref="Odds"/> settle nearly every candidate without a look at its fitness.
+/// Fitness cut into even bands, for rejection sampling. A candidate is drawn by a ceiling on its weight and kept with chance
+/// weight / ceiling, so the draw is exact. Each band is cut again into grades, whose odds settle nearly every candidate without a look
+/// at its fitness: of <see cref="Lots"/> lots, those below the odds' low 16 bits keep it, and those from the high 16 refuse it.
 /// </summary>
-internal sealed class FitnessBands
+internal unsafe struct FitnessBands
 {
-    public const int Count = 16, Roles = 3, Lots = 1 << 15;
+    public const int Count = 32, GradeBits = 5, Grades = Count << GradeBits, Lots = 1 << 15;
 
+    /// <summary>For each band, what one victim adds to the <see cref="RunningTotals"/>. They are whole, so the totals never drift.</summary>
+    public fixed long Increments[Count * Count];
+
+    private fixed uint parentOdds[Grades], victimOdds[Grades];
     private readonly double beta, greatestWeight;
 
     public FitnessBands(double beta, int individuals)
     {
         this.beta = beta;
         greatestWeight = 1L << WeightBits(individuals);
-        GradeBits = Math.Min(6, BitOperations.LeadingZeroCount((uint)SpeciesTable.CapacityFor(individuals)));
         for (var band = 0; band < Count; band++)
         {
-            for (var role = Role.Anyone; role <= Role.Victim; role++)
-            {
-                var ceiling = Math.Ceiling(Math.Max(Weight(role, (double)band / Count), Weight(role, (band + 1.0) / Count)));
-                Increments.AsSpan((((band * Roles) + (int)role) * Count) + band, Count - band).Fill((long)ceiling);
-            }
+            var ceiling = (long)Math.Ceiling(VictimWeight((double)band / Count));
+            for (var total = band; total < Count; total++)
+                Increments[(band * Count) + total] = ceiling;
         }
-        ParentOdds = OddsOf(Role.Parent);
-        VictimOdds = OddsOf(Role.Victim);
+        for (var grade = 0; grade < Grades; grade++)
+        {
+            var (low, high, band) = ((double)grade / Grades, (grade + 1.0) / Grades, grade >> GradeBits);
+            parentOdds[grade] = Odds(ChanceAsParent(low, Count - 1), ChanceAsParent(high, Count - 1));
+            victimOdds[grade] = Odds(ChanceAsVictim(high, band), ChanceAsVictim(low, band));
+        }
     }
 
-    /// <summary>The bits that tell a grade within its band: as many as an individual can spare beside its species' row.</summary>
-    public int GradeBits { get; }
+    /// <summary>Whether the least weight is still a whole unit. Weights then differ by less than a factor of 4 within a band.</summary>
+    public static bool Suit(double beta, int individuals) => beta <= 0.69 * WeightBits(individuals);
 
-    /// <summary>For each band and role, what one individual adds to the running totals of ceilings over the bands.</summary>
-    public long[] Increments { get; } = new long[Count * Roles * Count];
-
-    public Odds[] ParentOdds { get; }
-
-    public Odds[] VictimOdds { get; }
-
-    /// <summary>Whether weights differ by at most e² within a band, and the least of them is still a whole unit.</summary>
-    public static bool Suit(double beta, int individuals) => beta <= Math.Min(2 * Count, 0.69 * WeightBits(individuals));
-
-    /// <summary>The band, followed by <see cref="GradeBits"/> bits.</summary>
+    /// <summary>The band, followed by <see cref="GradeBits"/> bits. The factor keeps a fitness of 1 in the last grade.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int GradeOf(double fitness) => Math.Min(double.ConvertToIntegerNative<int>(fitness * (Count << GradeBits)), (Count << GradeBits) - 1);
+    public static int GradeOf(double fitness) => double.ConvertToIntegerNative<int>(fitness * (Grades - (1.0 / (1L << 43))));
 
-    public double ChanceToKeep(Role role, int band, double fitness) =>
-        Weight(role, fitness) / Increments[(((band * Roles) + (int)role) * Count) + band];
+    /// <summary>From the bits of a word that are too low to have a say in which candidate it picks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long Lot(ulong bits) => (long)(bits % Lots);
+
+    /// <summary>The odds when the last band is the fittest that anyone holds. For another, shift the grade by the difference.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly uint AsParent(long grade) => parentOdds[grade];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly uint AsVictim(long grade) => victimOdds[grade];
+
+    /// <summary>Every parent has the same ceiling: the top of the fittest band that anyone holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly double ChanceAsParent(double fitness, long fittestBand) => Exp(beta * (fitness - ((fittestBand + 1.0) / Count)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly double ChanceAsVictim(double fitness, long band) => VictimWeight(fitness) / Increments[(band * Count) + band];
 
     // The weights of a whole community must add up within 63 bits.
     private static int WeightBits(int individuals) => 62 - BitOperations.Log2((uint)individuals);
 
-    private double Weight(Role role, double fitness) =>
-        role == Role.Anyone ? 1 : greatestWeight * PortableMath.Exp(-beta * (role == Role.Parent ? 1 - fitness : fitness));
+    private static uint Odds(double least, double most) => (uint)(Lots * least) | ((uint)Math.Ceiling(Lots * most) << 16);
 
-    private Odds[] OddsOf(Role role)
-    {
-        var odds = new Odds[Count << GradeBits];
-        for (var grade = 0; grade < odds.Length; grade++)
-        {
-            var atBottom = Lots * ChanceToKeep(role, grade >> GradeBits, (double)grade / odds.Length);
-            var atTop = Lots * ChanceToKeep(role, grade >> GradeBits, (grade + 1.0) / odds.Length);
-            odds[grade] = new Odds((ushort)Math.Min(atBottom, atTop), (ushort)Math.Ceiling(Math.Max(atBottom, atTop)));
-        }
-        return odds;
-    }
+    // The vector form, because it inlines into the event loop.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Exp(double x) => VectorMath.Exp(new Vector<double>(x))[0];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly double VictimWeight(double fitness) => greatestWeight * Exp(-beta * fitness);
 }

@@ -1,30 +1,42 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.BirthDeath.Sampling;
 
-/// <summary>Hands out one at a time the words that a <see cref="WideXoshiro"/> makes in bulk.</summary>
-internal sealed class RandomQueue(WideXoshiro random)
+/// <summary>Random words made in bulk, with a view of those to come. A mutable struct that must lie outside the managed heap.</summary>
+internal unsafe struct RandomQueue
 {
-    private const int Words = 256;
+    /// <summary>This many words past <see cref="End"/> can be read too. They start the next block.</summary>
+    public const int MostAhead = 32;
 
-    private readonly ulong[] words = new ulong[Words];
-    private int next = Words;
+    private const int Block = 256;
 
-    public void Discard() => next = Words;
+    private fixed ulong words[Block + MostAhead];
 
+    public ulong* Next { get; set; }
+
+    public ulong* End { get; private set; }
+
+    /// <summary>The whole part of <paramref name="bits"/> / 2⁶⁴ × <paramref name="count"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Next()
+    public static long Scale(ulong bits, long count) =>
+        (long)(Bmi2.X64.IsSupported ? Bmi2.X64.MultiplyNoFlags(bits, (ulong)count) : Math.BigMul(bits, (ulong)count, out _));
+
+    /// <summary>Drops every word that was made so far. It comes before the first draw.</summary>
+    public void Restart(WideXoshiro random)
     {
-        if (next == Words)
-        {
-            random.Fill(words);
-            next = 0;
-        }
-        return words[next++];
+        Next = End = (ulong*)Unsafe.AsPointer(ref words[Block]);
+        random.Fill(new Span<ulong>(End, MostAhead));
     }
 
-    /// <summary>In [0, 1).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Uniform() => (long)(Next() >> 11) * (1.0 / (1L << 53));
+    public void RefillIfEmpty(WideXoshiro random)
+    {
+        if (Next != End)
+            return;
+        Next = End - Block;
+        new Span<ulong>(End, MostAhead).CopyTo(new Span<ulong>(Next, MostAhead));
+        random.Fill(new Span<ulong>(Next + MostAhead, Block));
+    }
 }

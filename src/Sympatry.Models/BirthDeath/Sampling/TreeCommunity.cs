@@ -3,79 +3,96 @@ using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.BirthDeath.Sampling;
 
-/// <summary>For a β too large for <see cref="FitnessBands"/>: trees of weights over the individuals, which make an event O(log N).</summary>
-internal sealed class TreeCommunity : Community
+/// <summary>
+/// For a β too large for <see cref="FitnessBands"/>. A victim comes from a tree of weights, which makes an event O(log N).
+/// A parent comes from the whole community by rejection, against the weight of the fittest.
+/// </summary>
+internal sealed class TreeCommunity(BirthDeathScenario scenario, StreamSeed seed) : Community(scenario, seed)
 {
-    // Stands for β = ∞. A power of two scales fitness exactly, so the least edge in fitness decides and only true ties are shared.
-    private const double GreatestBeta = 8.98846567431158e307;
+    // 2^1023 stands for β = ∞. A power of two scales fitness exactly, so the least edge in fitness decides and only true ties are shared.
+    private readonly double beta = Math.Min(scenario.Rules.Beta, Math.ScaleB(1, 1023));
+    private readonly WeightTree victims = new(scenario.Individuals);
+    private Xoshiro256 random;
 
-    private readonly double beta;
-    private readonly uint[] individuals;
+    // No individual is fitter, but the one that was this fit may have died.
+    private double fittest;
+    private int refusals;
 
-    // Each individual's weight as a parent. Its inverse is the weight as a victim.
-    private readonly WeightQuad[] weights;
-    private readonly WeightTree parents, victims;
-    private readonly RandomQueue queue;
-    private int added;
-
-    public TreeCommunity(BirthDeathScenario scenario, StreamSeed seed)
-        : base(scenario, seed, rowShift: 0)
+    public override void Dispose()
     {
-        beta = Math.Min(scenario.Rules.Beta, GreatestBeta);
-        individuals = new uint[scenario.Individuals];
-        weights = WeightTree.EmptyQuads((individuals.Length + 3) / 4);
-        (parents, victims) = (new WeightTree(Math.Max(2, weights.Length)), new WeightTree(Math.Max(2, weights.Length)));
-        queue = new RandomQueue(Random);
+        victims.Dispose();
+        base.Dispose();
     }
 
-    protected override int Groups => 1;
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override void Prepare()
+    {
+        for (var place = 0; place < Individuals.Length; place++)
+            Settle(place, Individuals[place].Row);
+    }
 
-    protected override Span<uint> Group(int index) => individuals;
-
-    protected override void Add(int row) => Settle(added++, row);
-
-    protected override void BeginStep() => queue.Discard();
+    protected override void BeginStep()
+    {
+        random = Random.Split();
+        FindFittest();
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Play(ReadOnlySpan<ulong> events, int migrantRow)
     {
-        foreach (var kind in events)
+        foreach (var bits in events)
         {
-            var anyone = (int)Urn.Scale(queue.Next(), individuals.Length);
-            if (kind < ReplicationsBelow)
-            {
-                var quad = parents.Pick(queue);
-                Replace(anyone, parent: (4 * quad) + weights[quad].Pick(queue.Uniform()));
-            }
-            else if (kind < MigrationsFrom)
-            {
-                var quad = victims.Pick(queue);
-                Replace((4 * quad) + weights[quad].Inverse().Pick(queue.Uniform()), parent: anyone);
-            }
-            else
-            {
+            var anyone = (int)Events.Anyone(bits);
+            if (Events.IsMigration(Events.Kind(bits)))
                 Settle(anyone, migrantRow++);
-            }
+            else if (Events.IsSelection(Events.Kind(bits)))
+                Replace(victims.Pick(ref random), parent: anyone);
+            else
+                Replace(anyone, DrawParent());
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int DrawParent()
+    {
+        while (true)
+        {
+            var candidate = (int)Events.Anyone(random.Next());
+            var shortfall = beta * (fittest - Species.Fitness[Individuals[candidate].Row]);
+            // e^(−x) is at least 1 − x, which settles most candidates.
+            var uniform = random.Uniform();
+            if (uniform < 1 - shortfall || uniform < PortableMath.Exp(-shortfall))
+                return candidate;
+            // A search of everyone now costs no more than the refusals already have.
+            if (++refusals == Individuals.Length)
+                FindFittest();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindFittest()
+    {
+        var fitness = Species.Fitness;
+        double greatest = 0;
+        foreach (ref readonly var individual in Individuals)
+            greatest = double.MaxNative(greatest, fitness[individual.Row]);
+        (fittest, refusals) = (greatest, 0);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Replace(int victim, int parent)
     {
-        if (individuals[victim] != individuals[parent])
-            Put(victim, individuals[parent], weights[parent >> 2][parent & 3]);
+        if (Individuals[victim].Row == Individuals[parent].Row)
+            return;
+        Individuals[victim].Row = Individuals[parent].Row;
+        victims[victim] = victims[parent];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Settle(int place, int row) => Put(place, (uint)row, Weight.Exp(beta * Species.Fitness[row]));
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Put(int place, uint individual, Weight weight)
+    private void Settle(int place, int row)
     {
-        individuals[place] = individual;
-        ref var quad = ref weights[place >> 2];
-        quad[place & 3] = weight;
-        parents.Set(place >> 2, quad.Sum());
-        victims.Set(place >> 2, quad.Inverse().Sum());
+        Individuals[place].Row = row;
+        fittest = double.MaxNative(fittest, Species.Fitness[row]);
+        victims[place] = Weight.Exp(-beta * Species.Fitness[row]);
     }
 }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Sympatry.Models.Numerics;
@@ -10,9 +9,11 @@ internal readonly record struct Weight(double Tier, double Factor)
 {
     public const double TierWidth = 256;
 
+    /// <summary>For an exponent up to 0. The split into a tier and a rest is then exact.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Weight Exp(double exponent)
     {
-        var tier = Math.Floor(exponent / TierWidth);
+        var tier = Math.Ceiling(exponent / TierWidth);
         return new Weight(tier, PortableMath.Exp(exponent - (tier * TierWidth)));
     }
 }
@@ -39,14 +40,6 @@ internal struct WeightQuad
             tiers = Vector256.ConditionalSelect(chosen, Vector256.Create(value.Tier), tiers);
             factors = Vector256.ConditionalSelect(chosen, Vector256.Create(value.Factor), factors);
         }
-    }
-
-    /// <summary>The reciprocals. A weight of 0 marks a place that nobody holds, and stays 0.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly WeightQuad Inverse()
-    {
-        var held = Vector256.GreaterThan(factors, Vector256<double>.Zero);
-        return new() { tiers = Vector256.ConditionalSelect(held, -tiers, tiers), factors = held & (Vector256<double>.One / factors) };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -77,49 +70,51 @@ internal struct WeightQuad
 }
 
 /// <summary>
-/// A four-way tree of sums over leaves that the caller holds. Each sum is worked out afresh from the four below it,
-/// so the tree depends on the leaves alone and not on their history.
+/// Weights, under a four-way tree of their sums. Each sum is worked out afresh from the four below it,
+/// so the tree depends on the weights alone and not on their history.
 /// </summary>
-internal sealed class WeightTree
+internal sealed unsafe class WeightTree : IDisposable
 {
-    // From the leaves' sums up to the root.
-    private readonly WeightQuad[][] levels;
+    // As in a heap: quad 0 is the root, and lane k of quad q is the sum of quad 4q + k + 1. The lanes that have no quad are the weights.
+    private readonly NativeArray<WeightQuad> quads;
 
-    public WeightTree(int leaves)
+    public WeightTree(int count)
     {
-        levels = new WeightQuad[(BitOperations.Log2((uint)leaves - 1) / 2) + 1][];
-        for (var level = 0; level < levels.Length; level++)
-            levels[level] = EmptyQuads(leaves = (leaves + 3) / 4);
+        quads = new NativeArray<WeightQuad>(Math.Max(1, (count + 1) / 3));
+        quads.Items.Fill(WeightQuad.Empty);
     }
 
-    public static WeightQuad[] EmptyQuads(int count)
+    public Weight this[int index]
     {
-        var quads = GC.AllocateUninitializedArray<WeightQuad>(count);
-        quads.AsSpan().Fill(WeightQuad.Empty);
-        return quads;
-    }
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => quads.Start[LaneOf(index) / 4][LaneOf(index) % 4];
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Set(int leaf, Weight weight)
-    {
-        foreach (var level in levels)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        set
         {
-            ref var quad = ref level[leaf >> 2];
-            // Where weights are far apart, most changes are lost in a sum after a level or two.
-            if (quad[leaf & 3] == weight)
-                return;
-            quad[leaf & 3] = weight;
-            weight = quad.Sum();
-            leaf >>= 2;
+            for (var lane = LaneOf(index); lane >= 0; lane = (lane >> 2) - 1)
+            {
+                ref var quad = ref quads.Start[lane >> 2];
+                // Where weights are far apart, most changes are lost in a sum after a level or two.
+                if (quad[lane & 3] == value)
+                    return;
+                quad[lane & 3] = value;
+                value = quad.Sum();
+            }
         }
     }
 
+    /// <summary>An index, drawn in proportion to its weight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Pick(RandomQueue random)
+    public int Pick(ref Xoshiro256 random)
     {
-        var leaf = 0;
-        for (var level = levels.Length - 1; level >= 0; level--)
-            leaf = (4 * leaf) + levels[level][leaf].Pick(random.Uniform());
-        return leaf;
+        var quad = 0;
+        while (quad < quads.Length)
+            quad = (4 * quad) + quads.Start[quad].Pick(random.Uniform()) + 1;
+        return quad - quads.Length;
     }
+
+    public void Dispose() => quads.Dispose();
+
+    private int LaneOf(int index) => index + quads.Length - 1;
 }

@@ -1,0 +1,24 @@
+using Sympatry.Models.Tests.Checks;
+using static Sympatry.Models.Tests.BirthDeath.Communities;
+
+namespace Sympatry.Models.Tests.BirthDeath;
+
+public sealed class BirthDeathCheckTests
+{
+    [Fact]
+    public void The_engine_passes_its_checks() =>
+        Assert.All(Engine.Checks.SelectMany(check => check.Run(Engine)), finding => Assert.True(finding.Passed, finding.ToString()));
+
+    [Theory]
+    [InlineData("Ewens", "replication_rate", 1.55)]
+    [InlineData("Bak-Sneppen", "beta", 30)]
+    [InlineData("Bose and Fermi", "kappa", 0.05)]
+    [InlineData("Condensation", "selection_rate", 1.4)]
+    [InlineData("Ageing", "kappa", 2)]
+    public void A_wrong_rule_fails_a_check(string check, string parameter, double value)
+    {
+        var wrong = new AlteredModel(Engine, values => values.With(parameter, value));
+        var findings = Engine.Checks.Single(candidate => candidate.Name.StartsWith(check, StringComparison.Ordinal)).Run(wrong);
+        Assert.Contains(findings, finding => !finding.Passed);
+    }
+}

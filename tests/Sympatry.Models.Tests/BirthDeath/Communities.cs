@@ -1,0 +1,48 @@
+using MathNet.Numerics.Statistics;
+using Sympatry.Models.BirthDeath;
+using Sympatry.Models.Parameters;
+using Sympatry.Models.Simulations;
+
+namespace Sympatry.Models.Tests.BirthDeath;
+
+internal readonly record struct SpeciesRow(long Number, int Abundance, double Fitness);
+
+internal static class Communities
+{
+    public const double Infinity = double.PositiveInfinity;
+
+    public static Model Engine { get; } = new BirthDeathModel();
+
+    public static ParameterValues Values(double alpha = 1.5, double gamma = 1.5, double beta = 1, double kappa = 1, int individuals = 1000) =>
+        BirthDeathChecks.Values(Engine, individuals, new BirthDeathRules(alpha, gamma, beta, kappa));
+
+    public static ParameterValues From(this ParameterValues values, long[] abundances, double[]? fitness = null) =>
+        values.With("initial", new InputValue(new CensusInput(abundances, fitness)));
+
+    public static List<SpeciesRow> Species(this Lockstep run)
+    {
+        using var snapshot = run.Snapshot();
+        return Rows(run.Scenario, snapshot);
+    }
+
+    public static List<SpeciesRow> Rows(Scenario scenario, BinaryReader snapshot) =>
+        [.. ((TableFormat)scenario.Snapshot!).Read(snapshot).Select(row => new SpeciesRow((long)row.Cells[0], (int)row.Cells[1], row.Cells[2]))];
+
+    public static T After<T>(ParameterValues values, int steps, Func<Lockstep, T> measure, int replica = 0)
+    {
+        using var run = Lockstep.Start(Engine, values, replica);
+        run.Advance(steps);
+        return measure(run);
+    }
+
+    public static (double Mean, double Error) MeanAndError(IEnumerable<double> values)
+    {
+        var sample = new RunningStatistics(values);
+        return (sample.Mean, sample.StandardDeviation / Math.Sqrt(sample.Count));
+    }
+
+    public static void AssertWithinFiveErrors((double Mean, double Error) expected, (double Mean, double Error) measured, string quantity) =>
+        Assert.True(
+            Math.Abs(measured.Mean - expected.Mean) <= (5 * double.Hypot(expected.Error, measured.Error)) + 1e-12,
+            $"{quantity}: expected {expected}, but measured {measured}.");
+}
