@@ -111,18 +111,28 @@ internal sealed class Node : IAsyncDisposable
             if (stopping.Token.WaitHandle.WaitOne(TimeSpan.FromSeconds(1)))
                 return;
         }
-        while (true)
+        ServeOnce(network);
+        while (!stopping.IsCancellationRequested && !leaving)
         {
-            LiveOnce(system =>
-            {
-                ActorSystems.StartActors(system, runtime);
-                new Tenure(runtime, network, system, stopping.Token).Serve();
-            });
-            if (stopping.IsCancellationRequested || leaving)
-                return;
             runtime.Log.Warn("rejoining", "The cluster has downed this node. It drops its work and joins again.");
+            try
+            {
+                ServeOnce(network);
+            }
+            catch (Exception error) when (error.GetBaseException() is SocketException)
+            {
+                // The address has worked before, so the network is only away.
+                runtime.Log.Warn("waiting", Explain(error).Message);
+                stopping.Token.WaitHandle.WaitOne(TimeSpan.FromSeconds(5));
+            }
         }
     }
+
+    private void ServeOnce(NodeNetwork network) => LiveOnce(system =>
+    {
+        ActorSystems.StartActors(system, runtime);
+        new Tenure(runtime, network, system, stopping.Token).Serve();
+    });
 
     private void LiveOnce(Action<ActorSystem> serve)
     {

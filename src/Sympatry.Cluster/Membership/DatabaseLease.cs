@@ -1,30 +1,35 @@
 using Akka.Actor;
 using Akka.Coordination;
 using Sympatry.Cluster.Hosting;
-using Sympatry.Cluster.Protocol;
 
 namespace Sympatry.Cluster.Membership;
 
 /// <summary>Settles a split brain: the side that takes this lease lives on, however small it is.</summary>
 internal sealed class DatabaseLease(LeaseSettings settings, ExtendedActorSystem system) : Lease(settings)
 {
-    private volatile bool held;
-
     private Roster Roster => NodeRuntime.Of(system).Roster;
 
-    private NodeId Self => Akka.Cluster.Cluster.Get(system).SelfUniqueAddress.ToNodeId();
+    private Akka.Cluster.Cluster Cluster => Akka.Cluster.Cluster.Get(system);
 
-    public override Task<bool> Acquire() => Task.Run(() => held = Roster.TryTakeLease(Self));
+    public override Task<bool> Acquire()
+    {
+        var (self, state) = (Cluster.SelfUniqueAddress.ToNodeId(), Cluster.State);
+        var side = state.Members.Except(state.Unreachable).Where(member => member.Status != Akka.Cluster.MemberStatus.Down);
+        return InTime(() => Roster.TryTakeLease(self, [.. side.Select(member => member.UniqueAddress.ToNodeId())]));
+    }
 
     // The holder loses it only by going silent, and then the roster evicts it.
     public override Task<bool> Acquire(Action<Exception> leaseLostCallback) => Acquire();
 
-    public override bool CheckLease() => held;
+    // It may have lapsed or passed on since it was taken, so every decision asks the database anew.
+    public override bool CheckLease() => false;
 
-    public override Task<bool> Release() => Task.Run(() =>
+    public override Task<bool> Release() => InTime(() =>
     {
-        held = false;
-        Roster.ReleaseLease(Self);
+        Roster.ReleaseLease(Cluster.SelfUniqueAddress.ToNodeId());
         return true;
     });
+
+    // A node that is cut off from the database gets no error from it, only silence.
+    private Task<bool> InTime(Func<bool> access) => Task.Run(access).WaitAsync(Settings.TimeoutSettings.OperationTimeout);
 }

@@ -44,13 +44,15 @@ internal sealed class Roster(Database database)
         "DELETE FROM sympatry_nodes WHERE id = @a AND EXISTS (SELECT 1 FROM sympatry_nodes WHERE id = @b)", node.ToString(), self.ToString()));
 
     /// <summary>The lease lasts while its holder is alive, and only a member can take it.</summary>
-    public bool TryTakeLease(NodeId self) => database.Exclusively(session =>
+    /// <param name="side">The members that this node can reach. One of them may still hold it from an earlier loss, and gives way.</param>
+    public bool TryTakeLease(NodeId self, IReadOnlyList<NodeId> side) => database.Exclusively(session =>
     {
-        session.Execute($"UPDATE sympatry_nodes SET holds_lease = 0 WHERE holds_lease = 1 AND NOT {IsAlive}");
-        return session.Execute(
-            $"UPDATE sympatry_nodes SET holds_lease = 1, seen = {database.Now} " +
-            "WHERE id = @a AND NOT EXISTS (SELECT 1 FROM sympatry_nodes WHERE holds_lease = 1 AND id <> @a)",
-            self.ToString()) == 1;
+        var holders = session.Query($"SELECT id FROM sympatry_nodes WHERE holds_lease = 1 AND {IsAlive}", row => row.GetString(0));
+        if (holders.Except(side.Append(self).Select(member => member.ToString())).Any()
+            || session.Execute($"UPDATE sympatry_nodes SET holds_lease = 1, seen = {database.Now} WHERE id = @a", self.ToString()) == 0)
+            return false;
+        session.Execute("UPDATE sympatry_nodes SET holds_lease = 0 WHERE holds_lease = 1 AND id <> @a", self.ToString());
+        return true;
     });
 
     public void ReleaseLease(NodeId self) =>

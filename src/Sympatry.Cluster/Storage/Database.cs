@@ -10,6 +10,7 @@ namespace Sympatry.Cluster.Storage;
 internal sealed class Database(DatabaseLocation location) : IDisposable
 {
     private const int SqliteCorrupt = 11, SqliteFull = 13, SqliteNotADatabase = 26;
+    private const string LockPatience = "'5s'", LimitWaitForLocks = $"SET LOCAL lock_timeout = {LockPatience}";
 
     // SQLite sessions are kept, since preparing a statement costs more than a small simulation. Npgsql does that for itself.
     private readonly ConcurrentBag<Session> idle = [];
@@ -40,6 +41,8 @@ internal sealed class Database(DatabaseLocation location) : IDisposable
         }
         catch (Exception error) when (error is DbException or TimeoutException or SocketException)
         {
+            if (error is PostgresException { SqlState: PostgresErrorCodes.LockNotAvailable })
+                EndStalledTransactions();
             throw Explain(error);
         }
         finally
@@ -56,7 +59,7 @@ internal sealed class Database(DatabaseLocation location) : IDisposable
         {
             Use(session => session.InTransaction(inside =>
             {
-                inside.ExecuteAll(statements);
+                inside.ExecuteAll(location.IsSqlite ? statements : [new Statement(LimitWaitForLocks, []), .. statements]);
                 return 0;
             }));
         }
@@ -71,8 +74,8 @@ internal sealed class Database(DatabaseLocation location) : IDisposable
     {
         if (!location.IsSqlite)
         {
-            // A node that freezes in here must not hold up the others.
-            inside.Execute("SET LOCAL idle_in_transaction_session_timeout = 5000");
+            // The lease must be had at the first try, so a node that freezes in here is cut off before the others give up.
+            inside.Execute($"SET LOCAL idle_in_transaction_session_timeout = 3000; {LimitWaitForLocks}");
             inside.Execute("SELECT pg_advisory_xact_lock(hashtext('sympatry'))");
         }
         return work(inside);
@@ -86,6 +89,8 @@ internal sealed class Database(DatabaseLocation location) : IDisposable
             new DamagedDatabaseException($"{location} is damaged, or is not a SQLite database.", error),
         PostgresException { SqlState: ['2', '8', ..] or PostgresErrorCodes.InvalidCatalogName or PostgresErrorCodes.InsufficientPrivilege } refusal =>
             new DatabaseRefusedException($"{location} refused this node: {refusal.MessageText}.", error),
+        NpgsqlException { IsTransient: false } unasked when unasked.Message.StartsWith("No password", StringComparison.Ordinal) =>
+            new DatabaseRefusedException($"{location} demands a password. Put it in the URL, in PGPASSWORD or in ~/.pgpass.", error),
         var cause => new StorageException($"The database {location} cannot be used: {cause.Message.TrimEnd('.')}.", error),
     };
 
@@ -100,6 +105,13 @@ internal sealed class Database(DatabaseLocation location) : IDisposable
             SqliteConnection.ClearPool(connection);
         }
     }
+
+    // A node that is frozen or cut off in the middle of a write keeps its locks on the very rows that its successor writes.
+    private void EndStalledTransactions() => Use(session => session.Execute($"""
+        SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+        WHERE datname = current_database() AND usename = current_user AND application_name = current_setting('application_name')
+            AND wait_event IN ('ClientRead', 'ClientWrite') AND xact_start < clock_timestamp() - interval {LockPatience}
+        """));
 
     private Session Open()
     {
