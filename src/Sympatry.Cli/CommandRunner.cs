@@ -58,7 +58,7 @@ internal static class CommandRunner
         if (parsed.Action != parsed.CommandResult.Command.Action || EnvironmentOptions.Complete(args, parsed) is not { } completed)
             return parsed;
         parsed = root.Parse(completed, parser);
-        return parsed.Errors is [var error, ..] ? throw new BadInputException(EnvironmentOptions.Explain(error)) : parsed;
+        return parsed.Errors is [var error, ..] ? throw new BadInputException($"{EnvironmentOptions.SourceOf(error)}: {Reword(error)}") : parsed;
     }
 
     private static string Explain(ParseResult parsed)
@@ -76,9 +76,22 @@ internal static class CommandRunner
             ({ } word, _) when command.Subcommands.Count > 0 => Unknown("command", word, [.. command.Subcommands.Select(known => known.Name)]),
             ({ }, _) => $"{Wording.Quote(stray)} was not expected.",
             (_, { SymbolResult: ArgumentResult { Tokens: [], Parent: CommandResult } missing }) => $"{missing.Argument.Name} is missing.",
-            (_, var error) => error.Message,
+            (_, var error) => Reword(error),
         };
         return $"{name}: {fault} See '{name} --help'.";
+    }
+
+    /// <summary>The parser's own messages name .NET types, and may take several lines.</summary>
+    private static string Reword(ParseError error)
+    {
+        if (error.SymbolResult is OptionResult { Option: var option, Tokens: [.., var token] }
+            && error.Message.Contains("as expected type", StringComparison.Ordinal))
+        {
+            var type = Nullable.GetUnderlyingType(option.ValueType) ?? option.ValueType;
+            if (type == typeof(int) || type == typeof(long) || type == typeof(double))
+                return $"{option.Name} is {Wording.Quote(token.Value)}, but it must be a {(type == typeof(double) ? "" : "whole ")}number.";
+        }
+        return string.Join(' ', error.Message.Split('\n', StringSplitOptions.TrimEntries)).TrimEnd('.') + ".";
     }
 
     private static string Unknown(string kind, string typed, string[] names) =>

@@ -38,10 +38,9 @@ internal static class EnvironmentOptions
         return added.Count == 0 ? null : [.. args[..end], .. added, .. args[end..]];
     }
 
-    public static string Explain(ParseError error) =>
-        (error.SymbolResult as OptionResult ?? error.SymbolResult?.Parent) is OptionResult result && Variables.TryGetValue(result.Option, out var name)
-            ? $"{name}: {error.Message}"
-            : $"sympatry: with the SYMPATRY_ variables in the environment: {error.Message}";
+    /// <summary>The variable to blame for an error that appeared only once the environment was added.</summary>
+    public static string SourceOf(ParseError error) =>
+        error.SymbolResult is OptionResult result && Variables.TryGetValue(result.Option, out var variable) ? variable : "SYMPATRY_*";
 
     private static string Switch(string variable, string value) => value.Trim().ToLowerInvariant() switch
     {

@@ -14,6 +14,7 @@ internal sealed class CensusReader
     private readonly Table table;
     private readonly CensusColumns columns;
     private readonly CensusLayout layout;
+    private readonly CellNumbers numbers;
     private readonly Dictionary<string, int> indexOfName = [];
     private readonly List<long> abundances = [];
     private readonly List<double> fitness = [];
@@ -28,10 +29,13 @@ internal sealed class CensusReader
         this.table = table;
         columns = new CensusColumns(table, [.. options.Where(option => option.Key is not ("layout" or "site")).Select(option => option.Value)]);
         layout = CensusLayout.Of(table, columns, options);
+        numbers = new CellNumbers(table, Body.SelectMany(row => row.Cells));
         speciesOfColumn = layout.CountsAreSpecies
             ? [.. layout.Counts.Select(column => IndexOf(columns.Header is null ? null : columns.Names[column]))]
             : [];
     }
+
+    private IEnumerable<Row> Body => table.Rows().Where(row => row.Line >= columns.FirstLine);
 
     /// <returns>The species that have any individuals, and the layout that was assumed, in words.</returns>
     public static (CensusInput Census, string Reading) Read(InputFile file, IReadOnlyDictionary<string, string> options) =>
@@ -39,7 +43,7 @@ internal sealed class CensusReader
 
     private (CensusInput Census, string Reading) Read()
     {
-        foreach (var row in table.Rows().Where(row => row.Line >= columns.FirstLine))
+        foreach (var row in Body)
         {
             if (IsTotal(row))
                 totalRows++;
@@ -108,7 +112,7 @@ internal sealed class CensusReader
             emptyCells++;
             return 0;
         }
-        var count = table.Numbers.Read(row, column, isCount: true);
+        var count = numbers.Read(row, column, isCount: true);
         return double.IsInteger(count) && count is >= 0 and <= MostIndividuals
             ? (long)count
             : throw table.Error(row, $"{columns.Describe(column)} is {Wording.Cell(row[column])}, but a count must be a whole number from 0. "
@@ -124,7 +128,7 @@ internal sealed class CensusReader
 
     private void SetFitness(Row row, int column, int species)
     {
-        var value = table.Numbers.Read(row, column);
+        var value = numbers.Read(row, column);
         if (value is not (>= 0 and <= 1))
             throw table.Error(row, $"{columns.Describe(column)} is {Wording.Cell(row[column])}, but a fitness must be a number from 0 to 1.");
         if (!double.IsNaN(fitness[species]) && fitness[species] != value)

@@ -22,12 +22,13 @@ internal static class TextMatrix
             height++;
         }
         var densities = Densities.Allocate((long)height * width, table.Name);
+        var numbers = new CellNumbers(table, rows.SelectMany(row => row.Cells.Skip(skip)));
         var index = 0;
         foreach (var row in rows)
         {
             for (var column = skip; column < skip + width; column++)
             {
-                if (!Densities.Allows(densities[index++] = table.Numbers.Read(row, column)))
+                if (!Densities.Allows(densities[index++] = numbers.Read(row, column)))
                     throw table.Error(row, $"column {column + 1} is {Wording.Cell(row[column])}, {Densities.Rule}");
             }
         }

@@ -7,7 +7,8 @@ namespace Sympatry.Experiments.Tables;
 /// Reads a table's numbers with either decimal mark and any grouping of thousands.
 /// A cell such as 1,200 could be two numbers, so it takes the meaning that the rest of the file shows, or is refused.
 /// </summary>
-internal sealed class CellNumbers(Table table)
+/// <param name="body">The cells below the header, which are read only if one of them is in doubt.</param>
+internal sealed class CellNumbers(Table table, IEnumerable<string> body)
 {
     private const char NoMark = '\0';
     private const char Doubtful = '?';
@@ -54,7 +55,7 @@ internal sealed class CellNumbers(Table table)
     private (char Mark, bool HasPlainWholeNumbers) FindHabit()
     {
         var (shown, plain) = (NoMark, false);
-        foreach (var cell in table.Rows().SelectMany(row => row.Cells))
+        foreach (var cell in body)
         {
             if (!TryRead(cell, '.', out _, out var mark) || mark == Doubtful)
                 continue;

@@ -26,7 +26,6 @@ internal sealed class Table
         Head = [.. Rows().Take(HeadRows).TakeWhile((row, index) => (cells += row.Cells.Length) < HeadCells || index < 8)];
         if (Head.Count == 0)
             throw Error("the file is empty.");
-        Numbers = new CellNumbers(this);
     }
 
     public string Name { get; }
@@ -36,8 +35,6 @@ internal sealed class Table
 
     /// <summary>The first rows, from which the layout is judged.</summary>
     public IReadOnlyList<Row> Head { get; }
-
-    public CellNumbers Numbers { get; }
 
     public BadInputException Error(string message) => new($"{Name}: {message}");
 

@@ -24,6 +24,7 @@ public sealed class TextMatrixTests
     [InlineData(",1,2,3\nnorth,0.5,1,0\nsouth,2,0.25,1200\nTotal,2.5,1.25,1200")]
     [InlineData("Densities, plot 3\r\nYear:;2020;;\r\n;;;\r\n0,5;1;0;\r\n\r\n2;0,25;1.200;\r\n")]
     [InlineData("0,5\t1\t0\r2\t0,25\t1 200,0")]
+    [InlineData(";0;1;2\n0;0,500;1,000;0,000\n1;2,000;0,250;1200,000")]
     [InlineData("0,5 1 0\n2 0,25 1200")]
     [InlineData(",0.5,1,0\n,2,0.25,1200")]
     public void Every_way_of_saving_one_matrix_gives_the_same_rows_and_columns(string text)
@@ -41,6 +42,7 @@ public sealed class TextMatrixTests
     [InlineData("1,2,3\n4,5,6", "", 2, 3)]
     [InlineData(",0\n0,0.5\n1,0.5", "", 2, 1)]
     [InlineData(",0,1,2\n0,0,1,2\n1,3,4,5", "", 2, 3)]
+    [InlineData(";0;1\n0;9,000;1,000\n1;2,000;7,000", "", 2, 2)]
     [InlineData("0,1,2\n3,4,5", "header=false", 2, 3)]
     [InlineData("0,1,2\n3,4,5", "header=true", 1, 3)]
     [InlineData("0,5\n1,5\n2,5", "row_labels=false", 3, 2)]
