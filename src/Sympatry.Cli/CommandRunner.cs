@@ -9,7 +9,9 @@ using Sympatry.Experiments.Text;
 
 namespace Sympatry.Cli;
 
-/// <summary>Parses the command line and runs its command. This is the one place where an exception becomes a message and an exit code.</summary>
+/// <summary>
+/// Parses the command line and runs its command. This is the one place where an exception becomes a message and an exit code.
+/// </summary>
 internal static class CommandRunner
 {
     public static bool IsDebugging => Environment.GetEnvironmentVariable("SYMPATRY_DEBUG") == "1";
@@ -58,7 +60,9 @@ internal static class CommandRunner
         if (parsed.Action != parsed.CommandResult.Command.Action || EnvironmentOptions.Complete(args, parsed) is not { } completed)
             return parsed;
         parsed = root.Parse(completed, parser);
-        return parsed.Errors is [var error, ..] ? throw new BadInputException($"{EnvironmentOptions.SourceOf(error)}: {Reword(error)}") : parsed;
+        return parsed.Errors is [var error, ..]
+            ? throw new BadInputException($"{EnvironmentOptions.SourceOf(error)}: {Reword(error)}")
+            : parsed;
     }
 
     private static string Explain(ParseResult parsed)
@@ -67,13 +71,15 @@ internal static class CommandRunner
         var name = command is RootCommand ? "sympatry" : $"sympatry {command.Name}";
 
         // An unknown option is taken for an argument if there is room for one, and what follows it is then left over.
-        var arguments = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
+        var arguments =
+            parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
         var stray = arguments.Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token.StartsWith('-'))
             ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
         var fault = (stray?.Split('=')[0], parsed.Errors[0]) switch
         {
             (['-', ..] option, _) => Unknown("option", option, [.. command.Options.Select(known => known.Name)]),
-            ({ } word, _) when command.Subcommands.Count > 0 => Unknown("command", word, [.. command.Subcommands.Select(known => known.Name)]),
+            ({ } word, _) when command.Subcommands.Count > 0 =>
+                Unknown("command", word, [.. command.Subcommands.Select(known => known.Name)]),
             ({ }, _) => $"{Wording.Quote(stray)} was not expected.",
             (_, { SymbolResult: ArgumentResult { Tokens: [], Parent: CommandResult } missing }) => $"{missing.Argument.Name} is missing.",
             (_, var error) => Reword(error),

@@ -9,7 +9,9 @@ internal enum Relation
 {
     Same,
 
-    /// <summary>Every stored simulation is still wanted: there are only more replicas or sweep values, or the same in another order.</summary>
+    /// <summary>
+    /// Every stored simulation is still wanted: there are only more replicas or sweep values, or the same in another order.
+    /// </summary>
     Grown,
 
     /// <summary>Only replicas and the values of the same swept keys differ, but some stored simulations are not wanted.</summary>
@@ -19,7 +21,7 @@ internal enum Relation
 }
 
 /// <summary>How a wanted experiment stands to a stored one. Names do not count.</summary>
-/// <param name="Difference">The first difference that decides the relation, such as "'seed' was 1 and is now 2". Empty for the same.</param>
+/// <param name="Difference">The first difference that decides it, such as "'seed' was 1 and is now 2". Empty for the same.</param>
 internal sealed record ExperimentComparison(Relation Relation, string Difference)
 {
     public static ExperimentComparison Of(Experiment stored, Experiment wanted) => stored.Model.Name != wanted.Model.Name
@@ -65,19 +67,25 @@ internal sealed record ExperimentComparison(Relation Relation, string Difference
             (null, null) when was == now => null,
             (null, null) when was is InputValue => new(Relation.Different, $"'{key}' holds other data"),
             (null, null) => Changed(Relation.Different, key, was.ToString(), now.ToString()),
-            (null, { } after) => Changed(FirstMissing([was], after) is null ? Relation.Grown : Relation.Different, key, was.ToString(), "swept"),
+            (null, { } after) =>
+                Changed(FirstMissing([was], after) is null ? Relation.Grown : Relation.Different, key, was.ToString(), "swept"),
             (_, null) => Changed(Relation.Different, key, "swept", now.ToString()),
-            (DecimalRange before, DecimalRange after) when (before[0], before.Step, before.Count) == (after[0], after.Step, after.Count) => null,
-            var (before, after) when before.Count == after.Count && before.SequenceEqual(after) => null,
+            var (before, after) when AreEqual(before, after) => null,
             var (before, after) when FirstMissing(before, after) is { } dropped =>
                 new(Relation.Overlapping, $"the sweep of '{key}' no longer has {dropped}"),
-            var (before, after) => new(
-                Relation.Grown, $"the sweep of '{key}' {(FirstMissing(after, before) is { } added ? $"now has {added}" : "is in another order")}"),
+            var (before, after) when FirstMissing(after, before) is { } added =>
+                new(Relation.Grown, $"the sweep of '{key}' now has {added}"),
+            _ => new(Relation.Grown, $"the sweep of '{key}' is in another order"),
         };
     }
 
     private static IReadOnlyList<Value>? SweepOf(Experiment experiment, string key) =>
         experiment.Sweep.FirstOrDefault(axis => axis.Parameter == key)?.Values;
+
+    // Two ranges with one start, step and length need not be walked through.
+    private static bool AreEqual(IReadOnlyList<Value> before, IReadOnlyList<Value> after) => before.Count == after.Count
+        && ((before is DecimalRange one && after is DecimalRange other && one[0] == other[0] && one.Step == other.Step)
+            || before.SequenceEqual(after));
 
     private static Value? FirstMissing(IReadOnlyList<Value> values, IReadOnlyList<Value> among)
     {

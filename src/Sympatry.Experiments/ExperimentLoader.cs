@@ -21,7 +21,9 @@ internal static class ExperimentLoader
 
     public static Experiment LoadFile(string path, IReadOnlyList<Model> catalog) => Build(ParseFile(path), catalog, Beside(path));
 
-    /// <summary>Loads what a command line names: a file, a bundled example or a model, with its <c>--set</c> and <c>--sweep</c> flags.</summary>
+    /// <summary>
+    /// Loads what a command line names: a file, a bundled example or a model, with its <c>--set</c> and <c>--sweep</c> flags.
+    /// </summary>
     public static Experiment LoadNamed(string name, IEnumerable<string> sets, IEnumerable<string> sweeps, IReadOnlyList<Model> catalog)
     {
         var (draft, finder) = File.Exists(name) ? (ParseFile(name), Beside(name)) : (ParseBundled(name, catalog), InputSetting.OnDisk(""));

@@ -5,7 +5,9 @@ internal static class MachineMemory
     // The runtime, the actor system and the database's cache.
     private const double IdleNodeBytes = 256 << 20;
 
-    /// <summary>What simulations may use here. The runtime's figure is the machine's memory, or the heap limit that a container sets.</summary>
+    /// <summary>
+    /// What simulations may use here. The runtime's figure is the machine's memory, or the heap limit that a container sets.
+    /// </summary>
     public static double AvailableBytes
     {
         get

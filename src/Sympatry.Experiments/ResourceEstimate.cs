@@ -5,7 +5,9 @@ using Sympatry.Models.Simulations;
 
 namespace Sympatry.Experiments;
 
-/// <summary>What a run will need, from its model's own costs. It steers admission and informs the user, and never changes a result.</summary>
+/// <summary>
+/// What a run will need, from its model's own costs. It steers admission and informs the user, and never changes a result.
+/// </summary>
 internal sealed class ResourceEstimate
 {
     private const int MostWarnings = 5;

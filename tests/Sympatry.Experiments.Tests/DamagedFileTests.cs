@@ -13,8 +13,9 @@ public sealed class DamagedFileTests
 
     private static readonly string[] Splinters =
     [
-        ",", ";", "\t", " ", "\n", "\r", "\"", "'", "#", "=", "[", "]", "{", "}", "(", ")", ".", "-", "\\", "_", ":", "0", "9", "1,000", "1e999",
-        "nan", "inf", "NA", "Total", "species", "n", "99999999999999999999", "é", "\u00A0", "\uFEFF", "😀", "\\u", "\"\"\"", "1979-05-27T07:32:00",
+        ",", ";", "\t", " ", "\n", "\r", "\"", "'", "#", "=", "[", "]", "{", "}", "(", ")", ".", "-", "\\", "_", ":",
+        "0", "9", "1,000", "1e999", "nan", "inf", "NA", "Total", "species", "n", "99999999999999999999",
+        "é", "\u00A0", "\uFEFF", "😀", "\\u", "\"\"\"", "1979-05-27T07:32:00",
     ];
 
     [Theory]
@@ -46,10 +47,12 @@ public sealed class DamagedFileTests
     [InlineData(",0,1,2\n0,0.5,1.0,0.0\n1,2.0,0.25,1.2e3\n")]
     [InlineData("\"V1\" \"V2\"\n\"1\" 0.5 1\n\"2\" 2 0\n")]
     [InlineData("0,5;1\n2;3\n")]
-    public void A_damaged_text_matrix_is_refused_clearly_or_has_valid_densities(string text) => Damage(Encoding.UTF8.GetBytes(text), ReadField);
+    public void A_damaged_text_matrix_is_refused_clearly_or_has_valid_densities(string text) =>
+        Damage(Encoding.UTF8.GetBytes(text), ReadField);
 
     [Fact]
-    public void A_damaged_array_is_refused_clearly_or_has_valid_densities() => Damage(NpyMatrixTests.Npy("<f4", "(4, 2, 3)", new byte[96]), ReadField);
+    public void A_damaged_array_is_refused_clearly_or_has_valid_densities() =>
+        Damage(NpyMatrixTests.Npy("<f4", "(4, 2, 3)", new byte[96]), ReadField);
 
     private static void ReadField(InputFile file)
     {

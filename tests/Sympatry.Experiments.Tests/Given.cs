@@ -26,7 +26,8 @@ internal static class Given
     public static (InputData Data, string Reading) Input(InputKind kind, InputFile file, string options = "") => InputReader.Read(
         kind,
         file,
-        options.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(option => option.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]));
+        options.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(option => option.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]));
 
     public static string Refusal(Func<object> read) => Assert.ThrowsAny<BadInputException>(read).Message;
 }

@@ -43,7 +43,8 @@ public sealed class ResolvedExperimentTests
     [Fact]
     public void An_input_counts_by_its_numbers_and_not_by_its_name_or_format()
     {
-        static Experiment From(string name, string text) => Given.Toml($"model = 'deme'\nparameters.initial = '{name}'", Given.File(name, text));
+        static Experiment From(string name, string text) =>
+            Given.Toml($"model = 'deme'\nparameters.initial = '{name}'", Given.File(name, text));
         var stored = From("a.csv", "0.5,1\n2,0\n");
         Assert.Equal(Relation.Same, ExperimentComparison.Of(stored, From("b.txt", "0,5;1,0\r\n2;-0")).Relation);
         Assert.Equal(new(Relation.Different, "'initial' holds other data"), ExperimentComparison.Of(stored, From("a.csv", "0.5,1,2,0")));
@@ -56,7 +57,8 @@ public sealed class ResolvedExperimentTests
     [InlineData("[sweep]\nwidth = [3, 4]", "demes.toml:5: 'width' is 4, but the file in 'initial' makes it 3. Remove 'width'.")]
     public void A_size_beside_an_input_must_agree_with_it(string size, string? message) => Assert.Equal(
         message,
-        Record.Exception(() => Given.Toml($"model = 'deme'\n[parameters]\ninitial = 'a'\n{size}", Given.File("a", "1,1,2\n3,4,5")))?.Message);
+        Record.Exception(
+            () => Given.Toml($"model = 'deme'\n[parameters]\ninitial = 'a'\n{size}", Given.File("a", "1,1,2\n3,4,5")))?.Message);
 
     [Theory]
     [InlineData(" --set name=other --sweep beta=0,0.5,1.0 --set individuals=1000", "Same", "")]

@@ -5,10 +5,13 @@ public sealed class ResourceEstimateTests
     [Fact]
     public void Too_large_a_simulation_is_refused_at_the_keys_that_make_it_so()
     {
-        var estimate = ResourceEstimate.Of(Given.Toml("model = 'deme'\n[parameters]\nnoise = 0\nheight = 50000\n[sweep]\nwidth = [8, 60000]"));
+        var estimate =
+            ResourceEstimate.Of(Given.Toml("model = 'deme'\n[parameters]\nnoise = 0\nheight = 50000\n[sweep]\nwidth = [8, 60000]"));
         estimate.RequireMemory(estimate.LargestMemoryBytes, "the cluster");
         var error = Assert.Throws<TooLargeException>(() => estimate.RequireMemory(4L << 30, "the cluster"));
-        Assert.Matches(@"^demes.toml:6: with 'width' = 60000 and 'height' = 50000, one simulation needs about \d+ GB .* the cluster is 4 GB", error.Message);
+        Assert.Matches(
+            @"^demes.toml:6: with 'width' = 60000 and 'height' = 50000, one simulation needs about \d+ GB .* the cluster is 4 GB",
+            error.Message);
         Assert.Equal(6, error.Line);
         Assert.Equal(estimate.LargestMemoryBytes / 50_000, estimate.LargestUnitMemoryBytes);
     }

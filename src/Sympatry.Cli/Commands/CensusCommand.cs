@@ -54,14 +54,18 @@ internal static class CensusCommand
             JsonOutput.Print(writer =>
             {
                 foreach (var (name, value, _) in figures)
-                    writer.WriteNumberOrNull(name, double.Parse(Format(value, "G12"), CultureInfo.InvariantCulture));
+                {
+                    writer.WritePropertyName(name);
+                    writer.WriteRawValue(Format(value, "G12") ?? "null");
+                }
                 writer.WriteString("layout", reading);
             });
             return;
         }
-        Console.Out.Write($"Layout: {reading}\n\n" + PlainTable.Format(
-            [.. figures.Select(figure => new[] { figure.Name, double.IsNaN(figure.Value) ? "none" : Format(figure.Value, "G7"), figure.Meaning })]));
+        var rows = figures.Select(figure => new[] { figure.Name, Format(figure.Value, "G7") ?? "none", figure.Meaning });
+        Console.Out.Write($"Layout: {reading}\n\n{PlainTable.Format([.. rows])}");
     }
 
-    private static string Format(double value, string digits) => value.ToString(double.IsInteger(value) ? "0" : digits, CultureInfo.InvariantCulture);
+    private static string? Format(double value, string digits) =>
+        double.IsNaN(value) ? null : value.ToString(double.IsInteger(value) ? "0" : digits, CultureInfo.InvariantCulture);
 }

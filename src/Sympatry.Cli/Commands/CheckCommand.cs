@@ -15,7 +15,8 @@ internal static class CheckCommand
         var options = new ExperimentOptions();
         options.AddTo(command);
         var json = new Option<bool>("--json") { Description = "Print the plan as JSON" };
-        var memory = new Option<string>("--memory-gb") { Description = "Check against this much memory, not this machine's", HelpName = "GB" };
+        var memory =
+            new Option<string>("--memory-gb") { Description = "Check against this much memory, not this machine's", HelpName = "GB" };
         command.Options.Add(json);
         command.Options.Add(memory);
         command.SetAction(parsed => Check(options.Load(parsed), parsed.GetValue(memory), parsed.GetValue(json)));

@@ -14,7 +14,8 @@ internal static class CompletionCommand
         command.SetAction(parsed =>
         {
             var name = parsed.GetRequiredValue(shell);
-            using var script = typeof(CompletionCommand).Assembly.GetManifestResourceStream($"sympatry.{(name == "powershell" ? "ps1" : name)}")!;
+            using var script =
+                typeof(CompletionCommand).Assembly.GetManifestResourceStream($"sympatry.{(name == "powershell" ? "ps1" : name)}")!;
             using var output = Console.OpenStandardOutput();
             script.CopyTo(output);
         });

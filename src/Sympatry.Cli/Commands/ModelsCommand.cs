@@ -27,10 +27,12 @@ internal static class ModelsCommand
     }
 
     private static Model Find(string name) =>
-        ModelCatalog.All.FirstOrDefault(model => model.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new BadInputException(
+        ModelCatalog.All.FirstOrDefault(model => model.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? throw new BadInputException(
             $"There is no model {Wording.Quote(name)}. {Suggestions.For(name, [.. ModelCatalog.All.Select(model => model.Name)])}");
 
-    private static string[][] Summaries(string code) => [.. ModelCatalog.All.Select(model => new[] { code + model.Name + code, model.Summary })];
+    private static string[][] Summaries(string code) =>
+        [.. ModelCatalog.All.Select(model => new[] { code + model.Name + code, model.Summary })];
 
     private static string[][] Parameters(Model model, string code) =>
     [
@@ -62,7 +64,7 @@ internal static class ModelsCommand
 
     private static string Markdown(string[][] rows)
     {
-        var lines = rows.Select(row => $"| {string.Join(" | ", row.Select(cell => cell.Replace("|", "\\|", StringComparison.Ordinal)))} |\n").ToList();
+        var lines = rows.Select(row => $"| {string.Join(" | ", row.Select(cell => cell.Replace("|", "\\|")))} |\n").ToList();
         lines.Insert(1, string.Concat(Enumerable.Repeat("|---", rows[0].Length)) + "|\n");
         return string.Concat(lines);
     }

@@ -6,7 +6,7 @@ using Sympatry.Experiments;
 namespace Sympatry.Cli.Options;
 
 /// <summary>
-/// Lets an option fall back to the environment: with <c>.OrEnvironment()</c>, <c>--token</c> takes <c>SYMPATRY_TOKEN</c> when it is not given.
+/// With <c>.OrEnvironment()</c>, an option such as <c>--token</c> takes <c>SYMPATRY_TOKEN</c> when it is not given.
 /// The value is parsed as if it had been typed, so it never shows in the help as a default would.
 /// </summary>
 internal static class EnvironmentOptions

@@ -28,7 +28,8 @@ internal sealed class ExperimentOptions
 
     public void AddTo(Command command)
     {
-        experiment.CompletionSources.Add(_ => [.. Examples.All.Select(example => example.Name), .. ModelCatalog.All.Select(model => model.Name)]);
+        experiment.CompletionSources.Add(
+            _ => [.. Examples.All.Select(example => example.Name), .. ModelCatalog.All.Select(model => model.Name)]);
         sets.CompletionSources.Add(context => [.. ParameterNames(context).Concat(Draft.TopKeys).Select(key => $"{key}=")]);
         sweeps.CompletionSources.Add(context => [.. ParameterNames(context).Select(key => $"{key}=")]);
         command.Arguments.Add(experiment);

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Sympatry.Cli.Output;
 
-/// <summary>Prints one JSON object. It is written member by member, since a serializer takes longer to start than these commands run.</summary>
+/// <summary>
+/// Prints one JSON object. It is written member by member, since a serializer takes longer to start than these commands run.
+/// </summary>
 internal static class JsonOutput
 {
     public static void Print(Action<Utf8JsonWriter> writeMembers)

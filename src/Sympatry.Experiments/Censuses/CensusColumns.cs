@@ -8,6 +8,7 @@ internal sealed class CensusColumns
 {
     private readonly Table table;
     private readonly List<Row> sample;
+    private readonly string[] headerKeys;
 
     /// <param name="named">The columns that the user named, which mark the header surely.</param>
     public CensusColumns(Table table, IReadOnlyList<string> named)
@@ -24,8 +25,9 @@ internal sealed class CensusColumns
         Names = Header is null ? [.. Enumerable.Repeat("", UsualWidth(sample))] : Header.Cells[..Header.Width];
 
         // R's write.table has no cell above the row names. With commas, one cell too many is more often a decimal comma.
-        if (Header is not null && table.Separator != ',' && Names[0] != "" && sample.TrueForAll(row => row.Width == Header.Cells.Length + 1))
+        if (Header is { Cells: [not "", ..] cells } && table.Separator != ',' && sample.TrueForAll(row => row.Width == cells.Length + 1))
             Names = ["", .. Names];
+        headerKeys = [.. Names.Select(Labels.Key)];
     }
 
     public Row? Header { get; }
@@ -55,8 +57,7 @@ internal sealed class CensusColumns
     }
 
     /// <summary>The columns with any of these keys, in the order of the keys.</summary>
-    public List<int> Matching(string[] keys) =>
-        [.. All.Where(column => keys.Contains(Labels.Key(Names[column]))).OrderBy(column => Array.IndexOf(keys, Labels.Key(Names[column])))];
+    public List<int> Matching(string[] keys) => [.. keys.SelectMany(key => All.Where(column => headerKeys[column] == key))];
 
     public bool IsEmpty(int column) => sample.TrueForAll(row => row[column] == "");
 
@@ -79,25 +80,26 @@ internal sealed class CensusColumns
         string[] abundance = [.. CensusHeaders.Abundance, .. CensusHeaders.VagueAbundance];
         var width = UsualWidth(head);
 
-        // The header is no lower than the first row of numbers, which may itself be a header of numbered species.
+        // The surest signs come first, since a title or a note may use one of the usual words too.
+        if (namedKeys.Length > 0 && head.FindIndex(row => namedKeys.All(key => Has(row, [key]))) is >= 0 and var byName)
+            return byName;
+        if (head.FindIndex(row => Has(row, CensusHeaders.Species) && Has(row, abundance)) is >= 0 and var byHabit)
+            return byHabit;
+
         var data = head.FindIndex(row => IsData(row, width));
-        var above = data < 0 ? head : head[..(data + 1)];
-        Predicate<Row>[] signs =
-        [
-            row => namedKeys.Length > 0 && namedKeys.All(key => Has(row, [key])),
-            row => Has(row, CensusHeaders.Species) && Has(row, abundance),
-            row => row.Width >= width - 1 && row.Width >= Math.Min(width, 2) && Has(row, CensusHeaders.Species) && !IsData(row, width),
-        ];
-        foreach (var sign in signs)
-        {
-            if ((sign == signs[^1] ? above : head).FindIndex(sign) is >= 0 and var found)
-                return found;
-        }
+        var above = data < 0 ? head : head[..data];
+        bool IsWideEnough(Row row) => row.Width >= Math.Max(width - 1, Math.Min(width, 2));
+        if (above.FindIndex(row => IsWideEnough(row) && Has(row, CensusHeaders.Species)) is >= 0 and var bySpecies)
+            return bySpecies;
         if (data < 0)
             return head.FindIndex(row => row.Width >= width);
-        var words = head[..data].FindLastIndex(row => row.Width >= Math.Max(width - 1, Math.Min(width, 2)) && !IsUnits(row));
-        var numbered = width > 1 && CensusHeaders.IsSite(head[data][0]) && head[data][0] is var corner && (corner == "" || char.IsLetter(corner[0]));
-        return words < 0 && numbered ? data : words;
+        if (above.FindLastIndex(row => IsWideEnough(row) && !IsUnits(row)) is >= 0 and var lastOfWords)
+            return lastOfWords;
+
+        // The first row of numbers may itself be the header, if the species are numbered.
+        return width > 1 && head[data][0] is var corner && CensusHeaders.IsSite(corner) && (corner == "" || char.IsLetter(corner[0]))
+            ? data
+            : -1;
     }
 
     private static bool Has(Row row, string[] keys) => row.Filled.Any(cell => keys.Contains(Labels.Key(cell)));

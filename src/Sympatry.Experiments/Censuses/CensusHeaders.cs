@@ -33,6 +33,7 @@ internal static class CensusHeaders
     {
         var key = Labels.Key(header);
         return Labels.IsIndex(header) || Sites.Any(site =>
-            key.StartsWith(site, StringComparison.Ordinal) && key[site.Length..] is "" or "s" or "id" or "no" or "number" or "name" or "code");
+            key.StartsWith(site, StringComparison.Ordinal)
+                && key[site.Length..] is "" or "s" or "id" or "no" or "number" or "name" or "code");
     }
 }

@@ -30,9 +30,10 @@ internal sealed record CensusLayout(IReadOnlyList<int> Species, IReadOnlyList<in
         {
             if (layout is not null && !Names.Contains(layout))
                 throw new BadInputException($"'layout' is {Wording.Quote(layout)}, but it must be {Wording.Join(Names, "or")}.");
-            var fitness = Named("fitness") ?? columns.Matching(["fitness"]).Where(column => !columns.IsEmpty(column)).Cast<int?>().FirstOrDefault();
-            var species = Named("species") ?? columns.Matching(CensusHeaders.Species).Cast<int?>().FirstOrDefault();
-            List<int> others = [.. columns.All.Where(column => column != species && column != fitness && !IsSite(column) && !columns.IsEmpty(column))];
+            var fitness = Named("fitness") ?? First(columns.Matching(["fitness"]).Where(column => !columns.IsEmpty(column)));
+            var species = Named("species") ?? First(columns.Matching(CensusHeaders.Species));
+            List<int> others =
+                [.. columns.All.Where(column => column != species && column != fitness && !IsSite(column) && !columns.IsEmpty(column))];
             List<int> words = [.. others.Where(columns.IsText)];
             List<int> numbers = [.. others.Except(words)];
             if (layout == Wide)
@@ -54,9 +55,12 @@ internal sealed record CensusLayout(IReadOnlyList<int> Species, IReadOnlyList<in
             return new CensusLayout(name, abundance is null ? UnnamedCounts(species, numbers) : [abundance.Value], fitness);
         }
 
+        private static int? First(IEnumerable<int> columns) => columns.Cast<int?>().FirstOrDefault();
+
         private int? Named(string option) => options.TryGetValue(option, out var name) ? columns.Named(name) : null;
 
-        private bool IsSite(int column) => sites.Contains(column) || (columns.Header is not null && CensusHeaders.IsSite(columns.Names[column]));
+        private bool IsSite(int column) =>
+            sites.Contains(column) || (columns.Header is not null && CensusHeaders.IsSite(columns.Names[column]));
 
         private int? UsualAbundance(int? species, int numericColumns)
         {
@@ -65,7 +69,7 @@ internal sealed record CensusLayout(IReadOnlyList<int> Species, IReadOnlyList<in
             // Among many columns of counts, "N" may be a species and "Total" their sum.
             if (found.Count == 0 && (species is not null || numericColumns <= 2))
                 found = columns.Matching(CensusHeaders.VagueAbundance);
-            return found.Count > 1 ? throw Unclear($"which of {columns.Describe(found)} holds the counts") : found.Cast<int?>().FirstOrDefault();
+            return found.Count > 1 ? throw Unclear($"which of {columns.Describe(found)} holds the counts") : First(found);
         }
 
         private int? UnnamedSpecies(List<int> words, List<int> numbers, int? abundance)
@@ -76,10 +80,12 @@ internal sealed record CensusLayout(IReadOnlyList<int> Species, IReadOnlyList<in
             // R and pandas save a named vector with no header above the names.
             if (columns.Header is not null && Labels.IsIndex(columns.Names[0]) && words.Count == 0 && !columns.IsEmpty(0))
                 return 0;
+
+            // One spare column of numbers names the species. With none, each row is a species, unless the rows are sites.
             var sited = columns.All.Any(column => IsSite(column) && !columns.IsEmpty(column));
             var spare = numbers.Count - (abundance is null ? 1 : 0);
             return words.Count == 0 && !sited && layout is null or Long && (spare == 0 || (spare == 1 && abundance is not null))
-                ? numbers.Take(spare).Cast<int?>().FirstOrDefault()
+                ? First(numbers.Take(spare))
                 : throw Unclear("which column holds the species");
         }
 
@@ -88,7 +94,11 @@ internal sealed record CensusLayout(IReadOnlyList<int> Species, IReadOnlyList<in
             if (layout == Individuals)
                 return [];
             if (layout == SpeciesBySites)
-                return numbers.Count > 0 ? [.. numbers.Where(column => !Labels.IsTotal(columns.Names[column]))] : throw Unclear("where the counts are");
+                return numbers.Count > 0
+                    ? [.. numbers.Where(column => !Labels.IsTotal(columns.Names[column]))]
+                    : throw Unclear("where the counts are");
+
+            // Beside species that repeat, a column of whole numbers may be a count or a measurement, such as an age.
             var repeats = species is not null && columns.Repeats(species.Value);
             List<int> whole = [.. numbers.Where(columns.IsWhole)];
             if (whole is [_] && !repeats)
@@ -109,7 +119,8 @@ internal sealed record CensusLayout(IReadOnlyList<int> Species, IReadOnlyList<in
 
         private BadInputException Unclear(string what) => table.Error(
             columns.Header ?? table.Head[0],
-            $"it is not clear {what}. {(columns.Header is null ? "There is no header." : $"The columns are {columns.Describe(columns.All)}.")} "
+            $"it is not clear {what}. "
+            + (columns.Header is null ? "There is no header. " : $"The columns are {columns.Describe(columns.All)}. ")
             + "Head them 'species' and 'abundance', or name them with --species and --abundance (in an experiment, initial.species and "
             + $"initial.abundance). Or give a layout: {Wording.Join(Names, "or")}.");
     }

@@ -27,7 +27,8 @@ internal sealed class CensusReader
     private CensusReader(Table table, IReadOnlyDictionary<string, string> options)
     {
         this.table = table;
-        columns = new CensusColumns(table, [.. options.Where(option => option.Key is not ("layout" or "site")).Select(option => option.Value)]);
+        var named = options.Where(option => option.Key is not ("layout" or "site")).Select(option => option.Value);
+        columns = new CensusColumns(table, [.. named]);
         layout = CensusLayout.Of(table, columns, options);
         numbers = new CellNumbers(table, Body.SelectMany(row => row.Cells));
         speciesOfColumn = layout.CountsAreSpecies
@@ -115,7 +116,9 @@ internal sealed class CensusReader
         var count = numbers.Read(row, column, isCount: true);
         return double.IsInteger(count) && count is >= 0 and <= MostIndividuals
             ? (long)count
-            : throw table.Error(row, $"{columns.Describe(column)} is {Wording.Cell(row[column])}, but a count must be a whole number from 0. "
+            : throw table.Error(
+                row,
+                $"{columns.Describe(column)} is {Wording.Cell(row[column])}, but a count must be a whole number from 0. "
                 + "Correct it, or remove the row if it holds units, a note or no count.");
     }
 
@@ -130,7 +133,8 @@ internal sealed class CensusReader
     {
         var value = numbers.Read(row, column);
         if (value is not (>= 0 and <= 1))
-            throw table.Error(row, $"{columns.Describe(column)} is {Wording.Cell(row[column])}, but a fitness must be a number from 0 to 1.");
+            throw table.Error(
+                row, $"{columns.Describe(column)} is {Wording.Cell(row[column])}, but a fitness must be a number from 0 to 1.");
         if (!double.IsNaN(fitness[species]) && fitness[species] != value)
         {
             throw table.Error(row, $"this species has fitness {NumberValue.Format(value)} here and {NumberValue.Format(fitness[species])} "

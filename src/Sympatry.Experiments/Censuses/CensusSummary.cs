@@ -40,7 +40,8 @@ internal sealed class CensusSummary(CensusInput census)
     {
         var head = (int)Math.Min(Individuals, 1000);
         var (low, high) = (theta + head, theta + Individuals);
-        var tail = SpecialFunctions.Log1p((Individuals - head) / low) + (1 / low - 1 / high) / 2 + (1 / (low * low) - 1 / (high * high)) / 12;
+        var tail =
+            SpecialFunctions.Log1p((Individuals - head) / low) + (1 / low - 1 / high) / 2 + (1 / (low * low) - 1 / (high * high)) / 12;
         return Enumerable.Range(0, head).Sum(index => theta / (theta + index)) + theta * tail;
     }
 }

@@ -14,7 +14,8 @@ internal sealed record InputSetting(string Parameter, string FileName, IReadOnly
     private const string Prefix = "input-";
 
     /// <summary>Reads <c>initial = "path"</c> or <c>initial = { file = "path", species = "column" }</c>.</summary>
-    public static (InputSetting Setting, InputFile File, InputData Data, string Reading) Read(InputParameter parameter, Setting setting, InputFinder find)
+    public static (InputSetting Setting, InputFile File, InputData Data, string Reading) Read(
+        InputParameter parameter, Setting setting, InputFinder find)
     {
         var table = setting.Value as TableLiteral ?? new TableLiteral([setting with { Key = "file" }]);
         table.RefuseKeysOtherThan(["file", .. InputReader.OptionsOf(parameter.Kind)], setting.Key);

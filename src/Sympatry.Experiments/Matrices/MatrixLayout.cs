@@ -70,7 +70,8 @@ internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool 
         {
             var cornerLeftOut = header.Width == cells - 1 && header[0] != "" && Counts(column);
             var cornerIsNamed = IsWord(header[0]) && header.Filled.Skip(1).All(CellNumbers.IsNumber);
-            if (header[0] == "" || cornerLeftOut || cornerIsNamed || ((Labels.IsIndex(header[0]) || header[0] is "X" or "y") && Counts(column)))
+            var isIndex = (Labels.IsIndex(header[0]) || header[0] is "X" or "y") && Counts(column);
+            if (header[0] == "" || cornerLeftOut || cornerIsNamed || isIndex)
                 return true;
             if (Counts(header.Cells[..header.Width]))
                 return false;

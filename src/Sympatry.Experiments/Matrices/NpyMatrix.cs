@@ -22,7 +22,8 @@ internal static class NpyMatrix
         if (expected != elements.Length)
         {
             throw new BadInputException(
-                $"{file.Name}: an array of shape {shape} takes {Wording.Count(expected)} bytes, but the file holds {Wording.Count(elements.Length)}. "
+                $"{file.Name}: an array of shape {shape} takes {Wording.Count(expected)} bytes, "
+                + $"but the file holds {Wording.Count(elements.Length)}. "
                 + (expected > elements.Length ? "It was cut short." : "Save one array alone in it."));
         }
 
@@ -44,7 +45,8 @@ internal static class NpyMatrix
         }
         if (size > 8 && !densities.AsSpan().ContainsAnyExcept(0.0) && elements.ContainsAnyExcept((byte)0))
             throw OtherLongDouble(file.Name);
-        return (new FieldInput(layers, height, width, densities), $"{(layers > 1 ? $"{layers} layers of " : "")}{Densities.Size(height, width)}");
+        var reading = (layers > 1 ? $"{layers} layers of " : "") + Densities.Size(height, width);
+        return (new FieldInput(layers, height, width, densities), reading);
     }
 
     private static (int Size, ElementReader Read) ElementOf(string type, string source) => type.TrimStart('<', '>', '|', '=') switch
@@ -63,7 +65,7 @@ internal static class NpyMatrix
         "u2" => (2, bytes => BinaryPrimitives.ReadUInt16LittleEndian(bytes)),
         "u1" or "b1" => (1, bytes => bytes[0]),
         _ => throw new BadInputException(
-            $"{source}: the array's type {Wording.Quote(type)} is not a type of real number. Convert it with .astype(float) before saving."),
+            $"{source}: the array's type {Wording.Quote(type)} is not a type of real number. Save it with .astype(float)."),
     };
 
     /// <summary>The 80-bit long double of x86, which NumPy pads. The file does not say if it holds another processor's instead.</summary>

@@ -78,7 +78,8 @@ internal sealed class Draft
             throw place.Error($"write it as {form}.");
         key = Setting.Normalize(key);
         const string Section = "parameters.";
-        return (key.StartsWith(Section, StringComparison.Ordinal) ? key[Section.Length..] : key, text.Trim().ReplaceLineEndings(" "), place);
+        key = key.StartsWith(Section, StringComparison.Ordinal) ? key[Section.Length..] : key;
+        return (key, text.Trim().ReplaceLineEndings(" "), place);
     }
 
     private TableLiteral TakeSection(string name)

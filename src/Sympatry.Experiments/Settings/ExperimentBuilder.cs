@@ -25,7 +25,8 @@ internal sealed class ExperimentBuilder(Draft draft, IReadOnlyList<Model> catalo
             AverageFrom = ReadAverageFrom(steps, stepsInFile) ?? steps / 2,
             Snapshots = ReadSnapshots(steps, stepsInFile) ?? [steps],
             Parameters = ReadParameters(model),
-            Sweep = [.. draft.Sweep.Settings.Select(setting => SweepReader.Read(KeyNames.ParameterOf(model, setting, swept: true), setting))],
+            Sweep =
+                [.. draft.Sweep.Settings.Select(setting => SweepReader.Read(KeyNames.ParameterOf(model, setting, swept: true), setting))],
             Source = draft.Source,
             Places = draft.Parameters.Settings.Concat(draft.Sweep.Settings).ToDictionary(setting => setting.Key, setting => setting.Place),
         };
@@ -58,7 +59,8 @@ internal sealed class ExperimentBuilder(Draft draft, IReadOnlyList<Model> catalo
 
     private string ReadName(string defaultName) => draft.Top["name"] switch
     {
-        null => string.IsNullOrWhiteSpace(defaultName) ? "experiment" : Spelling.Of(Wording.Shorten(defaultName.Trim(), Limits.NameLength - 3)),
+        null =>
+            string.IsNullOrWhiteSpace(defaultName) ? "experiment" : Spelling.Of(Wording.Shorten(defaultName.Trim(), Limits.NameLength - 3)),
         { Value: Scalar { Text: var text } } when text.Trim().Length is > 0 and <= Limits.NameLength && !text.Any(char.IsControl) =>
             Spelling.Of(text.Trim()),
         var other => throw other.MustBe($"one line of text, of 1 to {Limits.NameLength} characters"),
@@ -116,7 +118,8 @@ internal sealed class ExperimentBuilder(Draft draft, IReadOnlyList<Model> catalo
         if (points * experiment.Replicas <= Limits.Simulations)
             return;
         var culprit = points > Limits.Simulations ? draft.Sweep.Settings[^1] : draft.Top["replicas"]!;
-        throw SweepReader.TooMany(culprit.Place, $"with '{culprit.Key}' there are {Wording.Count(points * experiment.Replicas)} simulations");
+        throw SweepReader.TooMany(
+            culprit.Place, $"with '{culprit.Key}' there are {Wording.Count(points * experiment.Replicas)} simulations");
     }
 
     private Experiment WithInput(Experiment experiment, InputParameter parameter, Setting setting)
@@ -130,7 +133,8 @@ internal sealed class ExperimentBuilder(Draft draft, IReadOnlyList<Model> catalo
                 var axis = experiment.Sweep.FirstOrDefault(axis => axis.Parameter == key);
                 var given = axis?.Values ?? (draft.Parameters[key] is null ? [] : [values[key]]);
                 if (given.FirstOrDefault(value => value != implied) is { } other)
-                    throw experiment.PlaceOf(key).Error($"'{key}' is {other}, but the file in '{setting.Key}' makes it {implied}. Remove '{key}'.");
+                    throw experiment.PlaceOf(key).Error(
+                        $"'{key}' is {other}, but the file in '{setting.Key}' makes it {implied}. Remove '{key}'.");
                 values = axis is null ? values.With(key, implied) : values;
             }
         }

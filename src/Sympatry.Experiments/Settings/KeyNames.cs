@@ -11,7 +11,9 @@ internal static class KeyNames
     {
         var key = setting.Key;
         if (model.Parameters.FirstOrDefault(parameter => parameter.Name == key) is { } known)
-            return !swept || known.Sweepable ? known : throw setting.Place.Error($"'{key}' cannot be swept. Run one experiment for each value.");
+            return !swept || known.Sweepable
+                ? known
+                : throw setting.Place.Error($"'{key}' cannot be swept. Run one experiment for each value.");
         if (Draft.TopKeys.Contains(key))
         {
             throw setting.Place.Error(
@@ -42,6 +44,6 @@ internal static class KeyNames
         throw unknown.Place.Error($"unknown key {Wording.Quote(key)}. {advice}");
     }
 
-    private static string? StoodFor(Model? model, string symbol) => model?.Parameters
-        .FirstOrDefault(parameter => parameter.Aliases.Append(parameter.Symbol).Any(alias => alias != "" && Setting.Normalize(alias) == symbol))?.Name;
+    private static string? StoodFor(Model? model, string symbol) => model?.Parameters.FirstOrDefault(
+        parameter => parameter.Aliases.Append(parameter.Symbol).Any(alias => alias != "" && Setting.Normalize(alias) == symbol))?.Name;
 }

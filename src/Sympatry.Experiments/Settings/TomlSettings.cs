@@ -130,7 +130,8 @@ internal sealed class TomlSettings(Place source)
     private static BadInputException Repeated(Setting earlier, Place place) => place.Error(
         $"{Wording.Quote(earlier.Key)} is given twice{(earlier.Place.Line is { } line ? $", here and on line {line}" : "")}. Remove one.");
 
-    private static BadInputException TooDeep(Place place) => place.Error($"lists and tables nest deeper than the limit of {Limits.Nesting} levels.");
+    private static BadInputException TooDeep(Place place) =>
+        place.Error($"lists and tables nest deeper than the limit of {Limits.Nesting} levels.");
 
     private Place At(SyntaxNode node) => AtLine(node.Span.Start.Line + 1);
 

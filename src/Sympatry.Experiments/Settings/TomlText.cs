@@ -4,7 +4,9 @@ using Sympatry.Experiments.Text;
 
 namespace Sympatry.Experiments.Settings;
 
-/// <summary>Mends what word processors, web pages and spreadsheets do to a file that is not valid TOML, where only one meaning is possible.</summary>
+/// <summary>
+/// Mends what word processors, web pages and spreadsheets do to a file that is not valid TOML, where only one meaning is possible.
+/// </summary>
 internal static partial class TomlText
 {
     /// <summary>Keeps every line where it is, so that messages still point to the right one.</summary>
@@ -32,7 +34,8 @@ internal static partial class TomlText
     /// <summary>What to do about a line that is not TOML, if it shows a common slip.</summary>
     public static string? Advice(string line) => line.Split('#')[0].Split('=', 2, StringSplitOptions.TrimEntries) switch
     {
-        [var key, _] when !Ascii.IsValid(key) => "Keys are spelt out in plain letters: 'sympatry models MODEL' gives the name for each symbol.",
+        [var key, _] when !Ascii.IsValid(key) =>
+            "Keys are spelt out in plain letters: 'sympatry models MODEL' gives the name for each symbol.",
         [_, ""] => "The value is missing.",
         [_, ['"', ..] text] when text.Contains('\\') => "Write a path with forward slashes, or put it in 'single quotes'.",
         [_, [>= '0' and <= '9', ..] numbers] when numbers.Contains(',') =>
@@ -41,11 +44,14 @@ internal static partial class TomlText
         [_, ['{', ..] range] when CommaBetweenDigits().IsMatch(range) => "Write numbers with a decimal point, not a comma.",
         [_, var word] when NumberText.TryParse(word, out _) => "Write the number plainly, as 7, 0.5, 1e5 or inf, and of at most 18 digits.",
         [_, var word] when char.IsLetter(word[0]) => $"Put text in double quotes: \"{Wording.Shorten(word)}\".",
-        [[not ('[' or '"' or '{'), ..] text] when char.IsLetter(text[0]) => "A setting is written key = value, and a title or a note starts with #.",
+        [[not ('[' or '"' or '{'), ..] text] when char.IsLetter(text[0]) =>
+            "A setting is written key = value, and a title or a note starts with #.",
         _ => null,
     };
 
-    /// <summary>The line, from 1, of a value that reads as nonsense in Windows-1252, where accented letters seldom come three in a row.</summary>
+    /// <summary>
+    /// The line, from 1, of a value that reads as nonsense in Windows-1252, where accented letters seldom come three in a row.
+    /// </summary>
     public static int? GarbledLine(string toml) =>
         Array.FindIndex(toml.Split('\n'), line => Garbled().IsMatch(line.Split('#')[0])) is >= 0 and var index ? index + 1 : null;
 

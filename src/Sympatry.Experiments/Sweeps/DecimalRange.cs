@@ -69,6 +69,7 @@ internal sealed class DecimalRange : IReadOnlyList<Value>
         var parts = NumberValue.Format(number).Split('e');
         var sides = parts[0].Split('.');
         var exponent = parts is [_, var power] ? int.Parse(power, CultureInfo.InvariantCulture) : 0;
-        return (BigInteger.Parse(string.Concat(sides), CultureInfo.InvariantCulture), exponent - (sides is [_, var decimals] ? decimals.Length : 0));
+        var places = sides is [_, var decimals] ? decimals.Length : 0;
+        return (BigInteger.Parse(string.Concat(sides), CultureInfo.InvariantCulture), exponent - places);
     }
 }

@@ -59,7 +59,8 @@ internal static class SweepReader
 
         double Bound(string key) => table[key] switch
         {
-            null => throw setting.Place.Error($"the sweep of '{setting.Key}' has no '{key}'. Write it as {{ from = 0, to = 1, step = 0.1 }}."),
+            null =>
+                throw setting.Place.Error($"the sweep of '{setting.Key}' has no '{key}'. Write it as {{ from = 0, to = 1, step = 0.1 }}."),
             { Value: Scalar { Number: { } number } } when double.IsFinite(number) => number,
             var other => throw other.MustBe($"a finite number in the sweep of '{setting.Key}'"),
         };

@@ -20,7 +20,8 @@ internal sealed class CellNumbers(Table table, IEnumerable<string> body)
     /// <summary>NaN and infinity count, since they stand where a number should.</summary>
     public static bool IsNumber(string cell) => TryRead(cell, '.', out _, out _);
 
-    public static bool IsWhole(string cell) => TryRead(cell, '.', out var number, out var mark) && (mark == Doubtful || double.IsInteger(number));
+    public static bool IsWhole(string cell) =>
+        TryRead(cell, '.', out var number, out var mark) && (mark == Doubtful || double.IsInteger(number));
 
     /// <summary>Whether the cell is one of the ways to write that a value is missing.</summary>
     public static bool IsMissing(string cell) =>

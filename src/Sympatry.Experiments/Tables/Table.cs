@@ -5,7 +5,9 @@ using Sympatry.Experiments.Text;
 
 namespace Sympatry.Experiments.Tables;
 
-/// <summary>A text file of cells, with whatever separator it was saved with. Rows are parsed afresh on each pass, and never all held.</summary>
+/// <summary>
+/// A text file of cells, with whatever separator it was saved with. Rows are parsed afresh on each pass, and never all held.
+/// </summary>
 internal sealed class Table
 {
     private const int HeadRows = 200;
@@ -77,7 +79,8 @@ internal sealed class Table
         }
     }
 
-    private BadInputException UnclosedQuote(int line) => new($"{Name}:{line}: a quote (\") opens here and is not closed. Close or remove it.");
+    private BadInputException UnclosedQuote(int line) =>
+        new($"{Name}:{line}: a quote (\") opens here and is not closed. Close or remove it.");
 
     // A Markdown fence, Excel's note of the separator, or a comment.
     private bool IsDecoration(Row row) =>
@@ -90,7 +93,9 @@ internal sealed class Table
         while (content.Length > LongestLineBytes)
         {
             var end = content[..LongestLineBytes].LastIndexOfAny((byte)'\n', (byte)'\r');
-            content = end >= 0 ? content[(end + 1)..] : throw Error($"a line is longer than the limit of {Wording.Bytes(LongestLineBytes)}.");
+            content = end >= 0
+                ? content[(end + 1)..]
+                : throw Error($"a line is longer than the limit of {Wording.Bytes(LongestLineBytes)}.");
         }
     }
 }

@@ -5,7 +5,7 @@ using System.Text.Unicode;
 namespace Sympatry.Experiments.Text;
 
 /// <summary>The one place where the bytes of a user's file become text.</summary>
-/// <param name="AssumesCodePage">Some bytes were not Unicode, and were taken for Windows-1252. That can garble a name, but never a number.</param>
+/// <param name="AssumesCodePage">Bytes that were not Unicode were taken for Windows-1252, which can garble only names.</param>
 internal sealed record DecodedText(ArraySegment<byte> Bytes, Encoding Encoding, bool AssumesCodePage = false)
 {
     /// <summary>Follows a byte-order mark. Without one, takes UTF-16 if the bytes look so, and else UTF-8.</summary>
@@ -50,7 +50,8 @@ internal sealed record DecodedText(ArraySegment<byte> Bytes, Encoding Encoding, 
         if (content.IndexOf((byte)0) is >= 0 and var zero)
         {
             var line = content[..zero].Count((byte)'\n') + 1;
-            throw new BadInputException($"{source}:{line}: there is a zero byte (NUL), so the file is damaged or is not text. Save it as text.");
+            throw new BadInputException(
+                $"{source}:{line}: there is a zero byte (NUL), so the file is damaged or is not text. Save it as text.");
         }
         return Utf8.IsValid(content) ? new(bytes, Encoding.UTF8) : new(Mend(content, source), Encoding.UTF8, AssumesCodePage: true);
     }

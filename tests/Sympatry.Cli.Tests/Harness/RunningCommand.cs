@@ -59,7 +59,9 @@ internal sealed class RunningCommand : IDisposable
         () =>
         {
             var ended = finished.IsCompleted;
-            return condition() || (ended ? throw new InvalidOperationException($"Exit code {process.ExitCode} before {what}: {this}") : false);
+            if (condition())
+                return true;
+            return ended ? throw new InvalidOperationException($"Exit code {process.ExitCode} before {what}: {this}") : false;
         },
         () => $"{what} from {this}",
         deadline);

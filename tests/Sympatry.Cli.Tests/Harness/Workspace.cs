@@ -8,7 +8,8 @@ internal sealed class Workspace : IDisposable
     private readonly List<RunningCommand> started = [];
 
     /// <summary>The built program, which the build copies beside the tests.</summary>
-    public static string Executable { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sympatry.exe" : "sympatry");
+    public static string Executable { get; } =
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sympatry.exe" : "sympatry");
 
     /// <summary>The checkout that the tests were built from.</summary>
     public static string Repository { get; } = FindRepository(AppContext.BaseDirectory);

@@ -16,8 +16,10 @@ public sealed class CensusReaderTests
     [InlineData("Site ID,101,102,103\n1,1000,0,10\n2,200,3,7", "not counting 'Site ID'")]
     [InlineData("Fläche,oak,NA,ash\n11,1200,0,0\n12,0,3,0\n13,0,0,17\n21,0,0,0\n22,0,0,0", "not counting 'Fläche'")]
     [InlineData("wood,year,oak,N,ash,elm,Total\nnorth,2020,1000,,10,0,1010\nsouth,2020,200,3,7,0,210\nTotal,,1200,3,17,0,1220",
-        "not counting 'wood', 'year' and 'Total'; 1 row of totals left out; 1 empty cell taken as 0; 1 species with no individuals left out")]
-    [InlineData("Tree census, 2020\n\nExported:,2021\n,\n Taxon , N \n\n oak , 1200 \nNA,3,\n,\nash,17\n,\n", "species in 'Taxon', counts in 'N'")]
+        "not counting 'wood', 'year' and 'Total'; 1 row of totals left out; 1 empty cell taken as 0; "
+        + "1 species with no individuals left out")]
+    [InlineData(
+        "Tree census, 2020\n\nExported:,2021\n,\n Taxon , N \n\n oak , 1200 \nNA,3,\n,\nash,17\n,\n", "species in 'Taxon', counts in 'N'")]
     [InlineData("Trees, 2020\r\nCOUNT;SPECIES\r\n1200,0;oak\r3,0;NA\n17,0;ash", "counts in 'COUNT'")]
     [InlineData("sep=;\nspecies;count\n\"oak; red\";1 200\nNA;3\n\"ash\ntall\";17", "one row a species")]
     [InlineData("species\tcover\tcount\noak, red\t0,5\t1.200\nNA\t1\t3\n5\" ash\t2\t17", "one row a species")]
@@ -87,7 +89,8 @@ public sealed class CensusReaderTests
 
     [Fact]
     public void A_named_column_that_is_not_there_lists_those_that_are() => Assert.Equal(
-        "c.csv: there is no column 'ants'. The columns are 'species' and 'n'.", Given.Refusal(() => Read("species,n\noak,1", "abundance=ants")));
+        "c.csv: there is no column 'ants'. The columns are 'species' and 'n'.",
+        Given.Refusal(() => Read("species,n\noak,1", "abundance=ants")));
 
     private static (CensusInput Census, string Reading) Read(string text, string options = "")
     {

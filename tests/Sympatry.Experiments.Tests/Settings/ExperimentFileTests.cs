@@ -67,7 +67,8 @@ public sealed class ExperimentFileTests
     [InlineData("steps = 1,000", "2: cannot read 'steps = 1,000' as TOML. The comma is ambiguous.")]
     [InlineData("[sweep]\nnoise = 0,5", "3: cannot read 'noise = 0,5' as TOML. The comma is ambiguous.")]
     [InlineData("My first demes", "2: cannot read 'My first demes' as TOML. A setting is written key = value")]
-    [InlineData("[parameters]\ninitial = \"C:\\data\\my.csv\"", "3: cannot read 'initial = \"C:\\data\\my.csv\"' as TOML. Write a path with")]
+    [InlineData(
+        "[parameters]\ninitial = \"C:\\data\\my.csv\"", "3: cannot read 'initial = \"C:\\data\\my.csv\"' as TOML. Write a path with")]
     [InlineData("snapshots = [1,\n2", "3: cannot read '2' as TOML.")]
     public void A_fault_is_named_with_its_file_line_key_and_remedy(string text, string message)
     {
@@ -98,7 +99,9 @@ public sealed class ExperimentFileTests
 
     [Fact]
     public void Nesting_of_32_levels_is_within_the_limit() => Assert.Contains(
-        "unknown key 'a'", Given.Refusal(() => Given.Toml($"{Deme}a = {new string('[', 32)}1{new string(']', 32)}")), StringComparison.Ordinal);
+        "unknown key 'a'",
+        Given.Refusal(() => Given.Toml($"{Deme}a = {new string('[', 32)}1{new string(']', 32)}")),
+        StringComparison.Ordinal);
 
     [Fact]
     public void A_file_of_1_MB_loads_and_one_byte_more_is_refused()

@@ -12,7 +12,8 @@ public sealed class SweepTests
     {
         var experiment = Given.Toml("model = 'birth-death'\n[sweep]\nkappa = [0.1, 1]\nbeta = { from = 0, to = 0.3, step = 0.1 }");
         var points = Enumerable.Range(0, experiment.Points).Select(index => experiment.PointAt(index).Values);
-        Assert.Equal("0.1/0 0.1/0.1 0.1/0.2 0.1/0.3 1/0 1/0.1 1/0.2 1/0.3", string.Join(' ', points.Select(at => $"{at["kappa"]}/{at["beta"]}")));
+        Assert.Equal(
+            "0.1/0 0.1/0.1 0.1/0.2 0.1/0.3 1/0 1/0.1 1/0.2 1/0.3", string.Join(' ', points.Select(at => $"{at["kappa"]}/{at["beta"]}")));
     }
 
     [Theory]
@@ -67,7 +68,8 @@ public sealed class SweepTests
         Assert.Equal(10_000_000, experiment.Simulations);
         Assert.InRange(ResourceEstimate.Of(experiment).DiskBytes, 1e10, 1e13);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 100_000_000);
-        Assert.StartsWith("--set replicas=2: with 'replicas' there are 20,000,000", Given.Refusal(() => Given.Flags(Line + " --set replicas=2")));
+        Assert.StartsWith(
+            "--set replicas=2: with 'replicas' there are 20,000,000", Given.Refusal(() => Given.Flags(Line + " --set replicas=2")));
     }
 
     [Theory]
