@@ -42,6 +42,8 @@ internal sealed class SweepScale
     /// <summary>Whether the places between <see cref="Start"/> and <see cref="End"/> stand for values too.</summary>
     public bool Continuous { get; }
 
+    public bool IsLogarithmic => logarithmic;
+
     public double Start { get; }
 
     public double End { get; }

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Sympatry.Experiments;
+using Sympatry.Models.Parameters;
 using Sympatry.Results.Tables;
 
 namespace Sympatry.Web.Api;
@@ -35,6 +36,8 @@ internal sealed class RunTheory
 
     public static RunTheory Of(Experiment experiment) => Known.GetValue(experiment, static key => new RunTheory(key));
 
+    public double At(ParameterValues values) => column < 0 ? double.NaN : cells.At(values).Values[column];
+
     /// <summary>A function from a point's number to its theory, or NaN. It solves for a bounded time, and leaves the rest to the next one.</summary>
     public Func<int, double> Lookup()
     {
@@ -50,5 +53,5 @@ internal sealed class RunTheory
         };
     }
 
-    private double Solve(int point) => cells.At(experiment.PointAt(point).Values).Values[column];
+    private double Solve(int point) => At(experiment.PointAt(point).Values);
 }

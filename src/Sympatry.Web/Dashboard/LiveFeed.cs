@@ -58,7 +58,7 @@ internal sealed class LiveFeed(ClusterClient cluster)
             if (id is null)
                 await UpdateRecoveriesAsync(status, channel, patience.Token);
             else
-                channel.Run = await DescribeAsync(id, patience.Token);
+                channel.Run = await DescribeAsync(id, channel.Run, patience.Token);
         }
         catch (RunNotFoundException)
         {
@@ -76,13 +76,15 @@ internal sealed class LiveFeed(ClusterClient cluster)
         return Frame.Of(new LiveView(status, recoveries, channel.Run, missing, stale));
     }
 
-    private async Task<LiveRun> DescribeAsync(string id, CancellationToken cancellation)
+    private async Task<LiveRun> DescribeAsync(string id, LiveRun? last, CancellationToken cancellation)
     {
-        var detail = await cluster.DescribeAsync(id, preview: true, cancellation);
+        // A completed run's simulation is read from the database, and will not change.
+        var settled = last is { Status.State: RunState.Completed } ? last.Simulation : null;
+        var detail = await cluster.DescribeAsync(id, preview: settled is null, cancellation);
 
         // Loading a large input file may outlast the patience, and would then never finish.
         var experiment = await cluster.ExperimentAsync(id, CancellationToken.None);
-        var simulation = detail.Preview is { } preview ? SimulationView.Of(experiment, preview) : null;
+        var simulation = detail.Preview is { } preview ? SimulationView.Of(experiment, preview) : settled;
         return new LiveRun(detail.Status, detail.RecentRecoveries, SweepLayout.Of(experiment).Chart(detail.Points), simulation);
     }
 

@@ -17,6 +17,10 @@ internal sealed class NodeRoutes(ClusterClient cluster, WebSettings settings)
             .Named("live", "Answers while the process does.");
         routes.MapGet("/health/ready", ReadyAsync).AllowAnonymous()
             .Named("ready", "200 while the node is in a cluster with a coordinator and a database, and otherwise 503 with the reason.", 503);
+
+        // Some load balancers, and wget --spider, probe with HEAD.
+        routes.MapMethods("/health/live", [HttpMethods.Head], () => new Health("live")).AllowAnonymous().ExcludeFromDescription();
+        routes.MapMethods("/health/ready", [HttpMethods.Head], ReadyAsync).AllowAnonymous().ExcludeFromDescription();
         routes.MapGet("/about", () => new About(Product.Version, settings.Token is not null)).AllowAnonymous()
             .Named("about", "The version, and whether a token is needed.");
         routes.MapGet("/metrics", SendMetricsAsync).Produces<string>(contentType: "text/plain")

@@ -20,8 +20,24 @@ public sealed class SweepLayoutTests
         Assert.Equal("kappa = 1, individuals = 10", curve.Label);
         Assert.Equal([0, 1, 2], curve.X);
         Assert.Equal([8, 10, 6], curve.Mean);
-        Assert.Equal(0.643686, curve.Theory[2]!.Value, 1e-6);
+        Assert.Equal(0.643686, curve.Theory[^1]!.Value, 1e-6);
         Assert.Equal(0.662483, curve.Critical!.Value, 1e-6);
+        Assert.Contains(curve.Critical.Value, curve.TheoryX);
+    }
+
+    [Theory]
+    [InlineData("beta = [0.01, 0.1, 1, 10]", true, null)]
+    [InlineData("individuals = [100, 200, 300]", false, null)]
+    [InlineData("beta = [2]", false, "2")]
+    [InlineData("beta = [1, inf]", false, "1 inf")]
+    public void The_axis_suits_the_values_and_the_theory_covers_it(string sweep, bool logarithmic, string? categories)
+    {
+        var chart = ChartOf("birth-death", sweep, out _);
+
+        Assert.Equal(logarithmic, chart.Logarithmic);
+        Assert.Equal(categories?.Split(' '), chart.Categories);
+        Assert.Equal((chart.From, chart.To), (chart.Curves[0].TheoryX[0], chart.Curves[0].TheoryX[^1]));
+        Assert.NotNull(chart.Curves[0].Theory[0]);
     }
 
     [Fact]

@@ -55,7 +55,8 @@ async function refresh(fresh = false) {
     route();
   } else if (answer instanceof Error) {
     const since = heardAt ? ` What you see is from ${clock(heardAt)}.` : "";
-    showConnection("Offline", "bad", `This node does not answer.${since} Reconnecting; any other node serves this page too.`);
+    if (answer instanceof Refusal) showConnection("Error", "bad", `${answer.message}${since}`);
+    else showConnection("Offline", "bad", `This node does not answer.${since} Reconnecting; any other node serves this page too.`);
   } else if (!about) {
     about = answer;
     setText(byId("version"), `Sympatry ${answer.version}`);

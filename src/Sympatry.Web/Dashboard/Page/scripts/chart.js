@@ -1,5 +1,5 @@
 import { create, setText } from "./dom.js";
-import { number } from "./format.js";
+import { compact, number } from "./format.js";
 import { colour } from "./theme.js";
 
 const FONT = "12px system-ui, sans-serif";
@@ -20,24 +20,22 @@ const FONT = "12px system-ui, sans-serif";
  * @property {string} yLabel
  * @property {[number, number]} xRange
  * @property {Trace[]} traces
- * @property {boolean} [logarithmic] The y axis.
+ * @property {"x" | "y" | null} [logarithmic]
  * @property {string[] | null} [categories] Names for x = 0, 1, …
  * @property {Marker[]} [markers]
  */
 
-/** A chart that follows its element's width and the theme, and is rebuilt only when its shape changes. */
+/** A chart that follows its element's size and the theme, and is rebuilt only when its shape changes. */
 export class Chart {
   #element;
-  #height;
   #readout = create("output");
   #shape = "";
   /** @type {Plot | null} */ #plot = null;
   /** @type {import("uplot") | null} */ #drawn = null;
 
-  /** @param {HTMLElement} element @param {number} height */
-  constructor(element, height) {
+  /** @param {HTMLElement} element */
+  constructor(element) {
     this.#element = element;
-    this.#height = height;
     this.#readout.ariaLive = "off";
     element.role = "img";
     new ResizeObserver(() => requestAnimationFrame(() => this.#drawn?.setSize(this.#size()))).observe(element);
@@ -60,6 +58,7 @@ export class Chart {
     const shape = JSON.stringify({ ...plot, traces: plot.traces.map((trace) => [trace.kind, trace.colour]) });
     if (shape === this.#shape) {
       this.#drawn?.setData(data);
+      this.#drawn?.setSize(this.#size());
       return;
     }
     this.#shape = shape;
@@ -70,7 +69,7 @@ export class Chart {
   }
 
   #size() {
-    return { width: Math.max(200, this.#element.clientWidth), height: this.#height };
+    return { width: Math.max(200, this.#element.clientWidth), height: parseInt(getComputedStyle(this.#element).getPropertyValue("--height")) };
   }
 
   /** @param {Plot} plot @returns {import("uplot").Options} */
@@ -85,16 +84,16 @@ export class Chart {
       legend: { show: false },
       cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
       scales: {
-        x: { time: false, range: () => plot.xRange },
-        y: { distr: plot.logarithmic ? 3 : 1, range: () => verticalRange(current()) },
+        x: { time: false, distr: plot.logarithmic === "x" ? 3 : 1, range: () => plot.xRange },
+        y: { distr: plot.logarithmic === "y" ? 3 : 1, range: () => verticalRange(current()) },
       },
       axes: [
         {
-          ...axis, label: plot.xLabel, size: 26, space: 64,
+          ...axis, label: plot.xLabel, size: 26, space: plot.logarithmic === "x" ? 40 : 56,
           ...(categories ? { incrs: [1, 2, 5, 10, 20, 50, 100, 1000] } : {}),
-          values: (_, ticks) => ticks.map((tick) => (categories ? categories[tick] ?? "" : number(tick, 7))),
+          values: (_, ticks) => ticks.map((tick) => (categories ? categories[tick] ?? "" : tickLabel(tick))),
         },
-        { ...axis, label: plot.yLabel, size: 54, values: (_, ticks) => ticks.map((tick) => (tick === null ? "" : number(tick, 5))) },
+        { ...axis, label: plot.yLabel, size: 54, values: (_, ticks) => ticks.map(tickLabel) },
       ],
       series: [{}, ...plot.traces.map((trace, index) => seriesOf(trace, inks[index]))],
       hooks: {
@@ -106,6 +105,11 @@ export class Chart {
       },
     };
   }
+}
+
+/** A logarithmic axis leaves some ticks unlabelled. @param {number | null} tick */
+function tickLabel(tick) {
+  return tick === null ? "" : Math.abs(tick) >= 1e4 ? compact(tick, 7) : number(tick, 7);
 }
 
 /** @param {Trace} trace @param {string} ink @returns {import("uplot").Series} */
@@ -124,7 +128,7 @@ function verticalRange({ traces, logarithmic }) {
       high = Math.max(high, (value ?? 0) + (error?.[index] ?? 0));
     });
   }
-  if (logarithmic) return [0.8, 10 ** Math.max(1, Math.ceil(Math.log10(Math.max(1, high))))];
+  if (logarithmic === "y") return [0.8, 10 ** Math.max(1, Math.ceil(Math.log10(Math.max(1, high))))];
   return high > low ? [low * 1.06, high * 1.06] : [0, 1];
 }
 
@@ -157,7 +161,7 @@ function drawMarker(chart, { x, label }, ink, line) {
   const [across, pixel] = [chart.valToPos(x, "x", true), devicePixelRatio];
   const side = across > bbox.left + bbox.width / 2 ? -1 : 1;
   ctx.save();
-  Object.assign(ctx, { strokeStyle: ink, fillStyle: ink, lineWidth: pixel, textBaseline: "top", textAlign: side < 0 ? "right" : "left" });
+  Object.assign(ctx, { strokeStyle: ink, fillStyle: colour("quiet"), lineWidth: pixel, textBaseline: "top", textAlign: side < 0 ? "right" : "left" });
   ctx.font = FONT.replace("12", String(12 * pixel));
   ctx.setLineDash([4 * pixel, 4 * pixel]);
   ctx.beginPath();

@@ -1,12 +1,10 @@
 export const NONE = "–";
 
-const compactFormat = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
-
 /** @param {number} value */
 export const whole = (value) => value.toLocaleString("en");
 
 /** @param {number} value */
-export const compact = (value) => compactFormat.format(value);
+export const compact = (value, digits = 3) => value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: digits });
 
 /** @param {number} value @param {string} noun */
 export const counted = (value, noun) => `${whole(value)} ${noun}${value === 1 ? "" : "s"}`;
@@ -27,8 +25,8 @@ export const withError = (mean, error) => (error === null ? number(mean) : `${nu
 /** @param {number} value */
 export function bytes(value) {
   const units = ["B", "kB", "MB", "GB", "TB", "PB"];
-  const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(1, value)) / 3));
-  return `${number(value / 1000 ** power, 3)} ${units[power]}`;
+  const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, value * 1.024)) / 10));
+  return `${number(value / 1024 ** power, 3)} ${units[power]}`;
 }
 
 /** @param {number} seconds */

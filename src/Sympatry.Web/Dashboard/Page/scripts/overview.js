@@ -22,7 +22,7 @@ function headline({ runs, stale }) {
   const what = active.length === 1 ? `${active[0].name} is ${percent(active[0].progress)} done` : `${active.length} runs are under way`;
   if (active.some((run) => run.eta_seconds === null)) return what;
   const seconds = Math.max(...active.map((run) => run.eta_seconds ?? 0));
-  return `${what}, with ${duration(seconds)} to go${seconds > 600 ? ` (${clock(Date.now() + seconds * 1000)})` : ""}`;
+  return `${what}, with ${active.length > 1 ? "up to " : ""}${duration(seconds)} to go${seconds > 600 ? ` (${clock(Date.now() + seconds * 1000)})` : ""}`;
 }
 
 /** @param {ClusterStatus} cluster */

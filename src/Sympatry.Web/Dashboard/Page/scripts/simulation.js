@@ -12,8 +12,8 @@ const PALETTE = Array.from({ length: 256 }, (_, shade) => {
   return [...SCALE[below].map((low, channel) => low + (SCALE[below + 1][channel] - low) * (position - below)), 255];
 });
 
-const pictureChart = new Chart(byId("picture-chart"), 290);
-const seriesChart = new Chart(byId("series-chart"), 200);
+const pictureChart = new Chart(byId("picture-chart"));
+const seriesChart = new Chart(byId("series-chart"));
 const observable = byId("observable", HTMLSelectElement);
 /** @type {SimulationView | null} */
 let shown = null;
@@ -58,7 +58,7 @@ function showPicture(picture, parts) {
   if (!picture?.shades) return;
 
   paint(byId("lattice-canvas", HTMLCanvasElement), picture.width, Array.from(atob(picture.shades), (shade) => shade.charCodeAt(0)));
-  setText(byId("scale-top"), `${number(picture.maximum, 3)} density`);
+  setText(byId("scale-top"), number(picture.maximum, 3));
   // Many thin tiles leave no room for a label each, so neighbours on one node then share theirs.
   showList(byId("tiles"), parts.length > 12 ? merged(parts) : parts, (part) => part.first_unit, () => create("li"), (tile, part) => {
     setText(tile, part.node);
@@ -91,7 +91,7 @@ function plotOf({ kind, x_label, y_label }, counts) {
     xLabel: x_label,
     yLabel: y_label,
     xRange: ranks ? [0, Math.ceil((counts.length + 1) / grain) * grain] : [-0.6, counts.length - 0.4],
-    logarithmic: ranks,
+    logarithmic: ranks ? "y" : null,
     traces: [{ kind: ranks ? "points" : "bars", colour: "curve-0", x, y, describe: (at) => `${x_label} ${x[at]}: ${number(y[at], 7)}` }],
   };
 }

@@ -4,7 +4,7 @@ import { byId, create, say, setText, showList } from "./dom.js";
 import { counted, number, whole, withError } from "./format.js";
 import { curveColour } from "./theme.js";
 
-const chart = new Chart(byId("sweep-chart"), 290);
+const chart = new Chart(byId("sweep-chart"));
 const table = byId("points", HTMLDetailsElement);
 /** @type {SweepChart | null} */
 let shown = null;
@@ -18,6 +18,7 @@ export function showSweep(sweep) {
   setText(byId("sweep-title"), parameter ? `${observable} against ${parameter}` : observable);
   setText(byId("sweep-note"), note(sweep, points));
   say(byId("single-point"), parameter ? null : withError(curves[0].mean[0] ?? null, curves[0].sem[0] ?? null));
+  byId("run-body").classList.toggle("unswept", !parameter);
   chart.show(parameter ? plotOf(sweep, parameter) : null);
   showList(byId("sweep-legend"), curves.length > 1 ? curves : [], (curve) => curve.label, () => create("li"), (item, curve) => {
     setText(item, curve.label);
@@ -32,8 +33,8 @@ function note({ parameter, theory_name, curves }, points) {
   const hasTheory = curves.some((curve) => curve.theory.some((value) => value !== null));
   const theory = parameter ? `The line is the theory's ${theory_name}.` : `The theory's ${theory_name} is ${number(curves[0].theory[0])}.`;
   const what = parameter ? counted(points, "point") : counted(curves[0].replicas[0] ?? 0, "replica");
-  const simulated = points === 0 ? "No simulation has finished." : `Mean and standard error of the time average, ${what}.`;
-  const dashes = curves.some((curve) => curve.critical !== null) && "Dashes mark the theory's transition.";
+  const simulated = points === 0 ? "No simulation has finished." : `Time average and its standard error, ${what}.`;
+  const dashes = curves.some((curve) => curve.critical !== null) && "Dashes mark the predicted transition.";
   return [simulated, hasTheory && theory, dashes].filter(Boolean).join(" ");
 }
 
@@ -44,12 +45,14 @@ function place({ parameter, categories }, curve, x) {
 
 /** @param {SweepChart} sweep @param {string} parameter @returns {import("./chart.js").Plot} */
 function plotOf(sweep, parameter) {
-  const margin = sweep.categories ? 0.5 : (sweep.to - sweep.from) * 0.03 || 0.5;
+  const { from, to, logarithmic } = sweep;
+  const [margin, factor] = [sweep.categories ? 0.5 : (to - from) * 0.03, (to / from) ** 0.03];
   const theoryColour = (/** @type {number} */ index) => (sweep.curves.length > 1 ? curveColour(index) : "curve-4");
   return {
     xLabel: parameter,
     yLabel: sweep.observable,
-    xRange: [sweep.from - margin, sweep.to + margin],
+    xRange: logarithmic ? [from / factor, to * factor] : [from - margin, to + margin],
+    logarithmic: logarithmic ? "x" : null,
     categories: sweep.categories,
     markers: sweep.curves.flatMap(({ critical }, index) =>
       (critical === null ? [] : [{ x: critical, label: `critical ${number(critical, 3)}`, colour: theoryColour(index) }]))

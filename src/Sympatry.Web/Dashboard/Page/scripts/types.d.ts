@@ -54,6 +54,7 @@ interface SweepChart {
   observable: string;
   theory_name: string | null;
   categories: string[] | null;
+  logarithmic: boolean;
   from: number;
   to: number;
   curves: SweepCurve[];
