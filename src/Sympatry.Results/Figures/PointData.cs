@@ -10,6 +10,9 @@ internal sealed class PointData(RunData run, SummaryRow row) : IPointData
 {
     private const int MostSteps = 2000, MostSites = 512;
 
+    // Never thinned, since most models change fastest at the start.
+    private const int FirstSteps = 20;
+
     private List<double[]>? series;
 
     public SummaryRow Row => row;
@@ -55,7 +58,7 @@ internal sealed class PointData(RunData run, SummaryRow row) : IPointData
         foreach (var cells in new StoredTable(run.Folder, layout).RowsOf(Index))
         {
             var last = cells[step] == experiment.Steps;
-            if (read++ % every == 0 || last)
+            if (read++ % every == 0 || read <= FirstSteps || last)
                 kept.Add(cells);
             if (last)
                 break;

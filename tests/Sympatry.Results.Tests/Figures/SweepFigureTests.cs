@@ -82,7 +82,7 @@ public sealed class SweepFigureTests : IDisposable
         var (steps, _) = folder.Simulate(Small("mean-field", "steps=4001; record_every=1; replicas=2")).Points[0].Series("g");
 
         Assert.Equal((2, 367), (field.GetLength(0), field.GetLength(1)));
-        Assert.Equal((0, 3, 4001), (steps[0], steps[1], steps[^1]));
+        Assert.Equal((19, 21, 24, 4001), (steps[19], steps[20], steps[21], steps[^1]));
         Assert.Equal(steps.Order(), steps);
     }
 
