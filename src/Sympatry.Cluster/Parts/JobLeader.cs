@@ -49,7 +49,8 @@ internal sealed class JobLeader(Assignment assignment, JobControls controls)
         var restored = Restore(stepper, plan, commits);
         var recorder = new Recorder(assignment, plan, restored);
         var (step, start) = (restored?.Step ?? 0, restored is null ? Tasks.Initialize : Tasks.None);
-        var (stepSeconds, slice) = (plan.Scenario.Cost.StepNanoseconds * 1e-9, 1024L);
+        // The estimate leaves out the wait for peers, which on a slow network is nearly all of a step. So a gang feels its way.
+        var (stepSeconds, slice) = (plan.Scenario.Cost.StepNanoseconds * 1e-9, assignment.Job.Parts == 1 ? 1024L : 1);
         var isFirst = plan.Point.Index == 0 && plan.Key.Replica == 0;
         while (true)
         {
