@@ -15,7 +15,7 @@ internal static class Report
 {
     public const string FileName = "report.html";
 
-    /// <summary>Loads the drawing code, so that the real figures come quickly. It is meant for a thread that would otherwise wait.</summary>
+    /// <summary>Loads the drawing code, so that the real figures come quickly. For a thread that would otherwise wait.</summary>
     public static void WarmUp()
     {
         double[] values = [1, 2];

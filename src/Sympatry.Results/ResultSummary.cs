@@ -67,7 +67,8 @@ internal sealed record ResultSummary(IReadOnlyList<string> Header, IReadOnlyList
             columns.Add((quantity, row => Rounded.WithError(row.Mean(quantity), row.Error(quantity))));
         if (nearest is not null)
             columns.Add(($"theory {nearest.Name}", row => TheoryCell(row, nearest)));
-        return new([.. columns.Select(column => column.Name)], [.. rows.Select(row => columns.ConvertAll(column => column.Cell(row)))], notes);
+        var table = rows.ConvertAll(row => columns.ConvertAll(column => column.Cell(row)));
+        return new(columns.ConvertAll(column => column.Name), table, notes);
     }
 
     private static string TheoryCell(SummaryRow row, TheoryColumn column) => Rounded.Theory(column, row.Theory(column.Name));

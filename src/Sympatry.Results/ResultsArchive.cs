@@ -54,7 +54,8 @@ internal static class ResultsArchive
         var names = paths.Select(path => Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/'));
         foreach (var name in names.Where(name => name != Provenance.FileName).Append(Provenance.FileName))
         {
-            var level = Path.GetExtension(name) is ".npy" or ".png" or ".parquet" ? CompressionLevel.NoCompression : CompressionLevel.Fastest;
+            var dense = Path.GetExtension(name) is ".npy" or ".png" or ".parquet";
+            var level = dense ? CompressionLevel.NoCompression : CompressionLevel.Fastest;
             archive.CreateEntryFromFile(Path.Combine(folder, name), name, level);
         }
 

@@ -16,7 +16,8 @@ internal static class ResultsFolder
     /// <summary>Writes what is finished so far. The folder has a provenance.json only while all its other files belong together.</summary>
     /// <exception cref="IOException">The disk is full, say. No file is left half-written.</exception>
     public static ResultSummary Write(
-        Experiment experiment, IRunRecords records, RunHistory history, string folder, ResultOptions options, CancellationToken cancellation)
+        Experiment experiment, IRunRecords records, RunHistory history, string folder, ResultOptions options,
+        CancellationToken cancellation)
     {
         var layout = new ResultLayout(experiment);
         using var staging = new Staging(folder, "tables");
@@ -40,7 +41,8 @@ internal static class ResultsFolder
             Report.Remove(folder);
 
         var names = layout.Tables.Select(table => table.FileName).Concat(copies).Append(ExperimentFile);
-        provenance.Write(staging, experiment, history, names.Concat(bundle.Files.Select(file => file.Name)).Concat(fields.Names), cancellation);
+        var inputs = bundle.Files.Select(file => file.Name);
+        provenance.Write(staging, experiment, history, names.Concat(inputs).Concat(fields.Names), cancellation);
         return ResultSummary.Of(layout, folder, provenance);
     }
 
@@ -50,7 +52,7 @@ internal static class ResultsFolder
         var path = Path.Combine(folder, ExperimentFile);
         return File.Exists(path)
             ? ExperimentLoader.LoadFile(path, ModelCatalog.All)
-            : throw new BadInputException($"{folder}: there is no {ExperimentFile} here. Give a folder that 'sympatry run' or 'fetch' wrote.");
+            : throw new BadInputException($"{folder}: there is no {ExperimentFile} here. Give a folder that 'run' or 'fetch' wrote.");
     }
 
     /// <summary>A machine that cannot draw, for want of Skia's native library say, still gets its tables.</summary>

@@ -69,7 +69,8 @@ public sealed class ResultsFolderTests : IDisposable
         string[] finished = ["p0-r1", "p2-r0", "p2-r1"];
         Assert.All(["replicas.csv", "series.csv"], table =>
             Assert.Equal(finished, folder.Rows(table).Select(row => $"p{row["point"]}-r{row["replica"]}").Distinct()));
-        Assert.Equal(finished.Select(name => $"fields/{name}-s4.npy"), folder.Files.Where(name => name.EndsWith(".npy", StringComparison.Ordinal)));
+        Assert.Equal(
+            finished.Select(name => $"fields/{name}-s4.npy"), folder.Files.Where(name => name.EndsWith(".npy", StringComparison.Ordinal)));
         Assert.Equal([("0", "1"), ("2", "2")], folder.Rows("summary.csv").Select(row => (row["point"], row["replicas"])));
         Assert.Contains(summary.Notes, note => note.Contains("3 of its 6 simulations", StringComparison.Ordinal));
     }
@@ -120,7 +121,7 @@ public sealed class ResultsFolderTests : IDisposable
         var experiment = Small("birth-death", "replicas=400");
         folder.Write(Small("birth-death"));
         var before = folder.Files.Where(name => name.EndsWith(".csv", StringComparison.Ordinal)).ToDictionary(name => name, folder.Read);
-        var failing = new SimulatedRecords(experiment) { IsFinished = (_, replica) => replica < 399 ? true : throw new IOException("No space left") };
+        var failing = new SimulatedRecords(experiment) { IsFinished = (_, replica) => replica < 399 ? true : throw new IOException() };
 
         Assert.Throws<IOException>(() => folder.Write(experiment, records: failing));
 
@@ -146,7 +147,8 @@ public sealed class ResultsFolderTests : IDisposable
 
         Assert.Equal(["competition", "g", "theory g"], summary.Header);
         Assert.Equal((21, "0", "0.05", "1"), (summary.Rows.Count, summary.Rows[0][0], summary.Rows[1][0], summary.Rows[^1][0]));
-        Assert.Equal(["These are 21 of 101 points. All are in summary.csv.", "Theory puts the transition at competition = 0.5."], summary.Notes);
+        Assert.Equal(
+            ["These are 21 of 101 points. All are in summary.csv.", "Theory puts the transition at competition = 0.5."], summary.Notes);
         Assert.Equal(summary.Rows, ResultSummary.Read(folder.Folder).Rows);
     }
 
@@ -157,7 +159,8 @@ public sealed class ResultsFolderTests : IDisposable
         folder.Write(experiment);
         var pipe = new Pipe(new PipeOptions(pauseWriterThreshold: 0));
 
-        await ResultsArchive.WriteAsync(experiment, new SimulatedRecords(experiment), History, pipe.Writer.AsStream(), new(Report: false), cancellation);
+        await ResultsArchive.WriteAsync(
+            experiment, new SimulatedRecords(experiment), History, pipe.Writer.AsStream(), new(Report: false), cancellation);
 
         await pipe.Writer.CompleteAsync();
         using var unpacked = new TestFolder();

@@ -15,7 +15,8 @@ internal sealed class LocateCommand(Experiment experiment, string parameter, str
 {
     public static Command Create()
     {
-        var command = new Command("locate", "Find where a mean crosses a threshold, and print the bracket as JSON. The same command again resumes it.");
+        var command = new Command(
+            "locate", "Find where a mean crosses a threshold, and print the bracket as JSON. The same command again resumes it.");
         var (experiments, searching, running) = (new ExperimentOptions(), new SearchOptions(), new RunningOptions());
         experiments.AddTo(command);
         searching.AddTo(command);
@@ -51,7 +52,7 @@ internal sealed class LocateCommand(Experiment experiment, string parameter, str
             known = SearchFolder.Read(folder, experiment, parameter, observable);
             state = round.Values.All(known.Means.ContainsKey)
                 ? search.Advance(known.Means)
-                : throw new InvalidOperationException($"{folder} lacks results of the round that has just ended. Did something else write to it?");
+                : throw new InvalidOperationException($"{folder} lacks results of the last round. Did something else write to it?");
         }
         await session.RunAsync(grown);
         return state is Bracket bracket ? Report(bracket, known.Means) : Explain((NoCrossing)state);
@@ -62,7 +63,7 @@ internal sealed class LocateCommand(Experiment experiment, string parameter, str
     private int Report(Bracket bracket, IReadOnlyDictionary<double, double> means)
     {
         if (!bracket.Unique)
-            Console.Error.WriteLine("Warning: the mean crosses more than once, and this is the lowest crossing. If that is noise, add replicas or steps.");
+            Console.Error.WriteLine("Warning: this is the lowest of several crossings. If they are noise, add replicas or steps.");
         if (!bracket.Narrow)
             Console.Error.WriteLine($"The bracket is wider than the tolerance, since {observable} has no value at the points inside it.");
         JsonOutput.Print(json =>
@@ -85,7 +86,8 @@ internal sealed class LocateCommand(Experiment experiment, string parameter, str
     {
         var means = none.Means.Where(mean => !double.IsNaN(mean)).ToList();
         var seen = means.Count == 0 ? "has no value" : $"stays between {Rounded.Number(means.Min())} and {Rounded.Number(means.Max())}";
-        var theory = Critical() is var critical && double.IsNaN(critical) ? "" : $" Theory puts the transition at {Rounded.Number(critical, 6)}.";
+        var critical = Critical();
+        var theory = double.IsNaN(critical) ? "" : $" Theory puts the transition at {Rounded.Number(critical, 6)}.";
         Console.Error.WriteLine(
             $"There is no crossing of {Spell(search.Threshold)} between {parameter} = {Spell(search.Low)} and {Spell(search.High)}: "
             + $"at the {none.Means.Count} values tried, the mean of {observable} {seen}.{theory} "

@@ -13,9 +13,9 @@ internal static class VerifyCommand
 {
     public static Command Create()
     {
-        var models = new Argument<string[]>("MODEL") { Description = "The models to check. Default: all.", Arity = ArgumentArity.ZeroOrMore };
+        var models = new Argument<string[]>("MODEL") { Description = "The models to check [default: all]" };
         var json = new Option<bool>("--json") { Description = "Print the findings as JSON" };
-        var command = new Command("verify", "Check the engines against exact results and the papers' claims. Exits 1 on a miss.") { models, json };
+        var command = new Command("verify", "Check the engines against exact results and the papers. Exits 1 on a miss.") { models, json };
         command.SetAction(parsed => Verify(parsed.GetValue(models) ?? [], parsed.GetValue(json)));
         return command.WithExamples("sympatry verify", "sympatry verify deme mean-field");
     }
@@ -26,13 +26,15 @@ internal static class VerifyCommand
         foreach (var outcome in verification.Outcomes)
         {
             output.WriteLine($"{outcome.Model}: {outcome.Check}");
-            string[][] rows = [["quantity", "expected", "measured", "tolerance", "verdict"], .. outcome.Findings.Select(Verification.Cells)];
+            string[][] rows =
+                [["quantity", "expected", "measured", "tolerance", "verdict"], .. outcome.Findings.Select(Verification.Cells)];
             output.WriteLine(outcome.Error is { } error
                 ? $"  {Verification.Verdict(false)}: the check stopped with an error: {error}\n"
                 : PlainTable.Format([.. rows.Select(row => row.Prepend("").ToArray())]));
         }
         var missed = verification.Outcomes.Count(outcome => !outcome.Passed);
-        output.WriteLine(missed == 0 ? $"All {verification.Outcomes.Count} checks passed." : $"{missed} of {verification.Outcomes.Count} checks missed.");
+        var total = verification.Outcomes.Count;
+        output.WriteLine(missed == 0 ? $"All {total} checks passed." : $"{missed} of {total} checks missed.");
         return ExitCodeOf(verification);
     }
 
@@ -51,7 +53,8 @@ internal static class VerifyCommand
     }
 
     private static Model Named(string name) =>
-        ModelCatalog.All.FirstOrDefault(model => model.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new BadInputException(
+        ModelCatalog.All.FirstOrDefault(model => model.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? throw new BadInputException(
             $"There is no model {Wording.Quote(name)}. {Suggestions.For(name, [.. ModelCatalog.All.Select(model => model.Name)])}");
 
     private static void Write(Utf8JsonWriter json, Verification verification)

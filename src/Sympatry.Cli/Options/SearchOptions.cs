@@ -40,7 +40,8 @@ internal sealed class SearchOptions
         var count = parsed.GetValue(points) ?? 4;
         return count is < 1 or > MostPoints
             ? throw new BadInputException($"--points is {count}, but it must be a whole number from 1 to {MostPoints}.")
-            : (varied.Name, Observed(parsed.GetRequiredValue(observable).Trim(), experiment), new(low, high, level, width, count, varied.Whole));
+            : (varied.Name, Observed(parsed.GetRequiredValue(observable).Trim(), experiment),
+                new(low, high, level, width, count, varied.Whole));
     }
 
     private static Option<string> Required(string name, string value, string description) =>
@@ -75,10 +76,11 @@ internal sealed class SearchOptions
 
     private static (double Low, double High) Interval(string text, NumberParameter varied, Experiment experiment)
     {
-        if (text.Split(':') is not [var first, var second] || !NumberText.TryParse(first, out var low) || !NumberText.TryParse(second, out var high)
+        if (text.Split(':') is not [var first, var second]
+            || !NumberText.TryParse(first, out var low) || !NumberText.TryParse(second, out var high)
             || !(low < high) || !double.IsFinite(high - low))
         {
-            throw new BadInputException($"--between is {Wording.Quote(text)}, but it must be LOW:HIGH, two finite numbers with LOW the smaller.");
+            throw new BadInputException($"--between is {Wording.Quote(text)}, but it must be LOW:HIGH, two finite numbers that ascend.");
         }
         try
         {
@@ -95,7 +97,8 @@ internal sealed class SearchOptions
     private static string Observed(string name, Experiment experiment)
     {
         var quantities = new ResultLayout(experiment).Quantities;
-        return quantities.FirstOrDefault(quantity => quantity.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new BadInputException(
+        return quantities.FirstOrDefault(quantity => quantity.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ?? throw new BadInputException(
             $"--observable: this experiment measures no {Wording.Quote(name)}. {Suggestions.For(name, quantities)}");
     }
 }

@@ -132,7 +132,8 @@ internal sealed class ChartDrawing : PanelDrawing
 
     private void AddBars(Plot plot, Curve curve, int[] drawn, double[] across, double[] up)
     {
-        var overlaid = chart.Curves.Where(other => other.Style == CurveStyle.Bars).SelectMany(Filled).CountBy(at => at).Any(at => at.Value > 1);
+        var overlaid = chart.Curves.Where(other => other.Style == CurveStyle.Bars)
+            .SelectMany(Filled).CountBy(at => at).Any(at => at.Value > 1);
         var colour = Palette.Of(curve.Colour).WithAlpha(overlaid ? 0.55 : 1);
         var (width, foot) = (BarWidth(curve), chart.Y.Logarithmic ? y.Start : 0);
         plot.Add.Bars(Array.ConvertAll(drawn, index =>
@@ -146,7 +147,9 @@ internal sealed class ChartDrawing : PanelDrawing
         if (drawn.Length == 0)
             return;
         double End(int index, int sign) =>
-            Scale.Place(chart.Y, curve.Y[index] + (sign * ErrorOf(curve, index))) is var place && double.IsNaN(place) ? y.Start : Near(y, place);
+            Scale.Place(chart.Y, curve.Y[index] + (sign * ErrorOf(curve, index))) is var place && double.IsNaN(place)
+                ? y.Start
+                : Near(y, place);
         double[] Each(Func<int, double> value) => [.. drawn.Select(value)];
 
         var bars = new ScottPlot.Plottables.ErrorBar(

@@ -23,7 +23,8 @@ internal static class FigureRenderer
 
     private static byte[] Png(SKPicture picture, SKSize size)
     {
-        var layout = new SKImageInfo((int)(size.Width * PixelsPerUnit), (int)(size.Height * PixelsPerUnit), SKColorType.Rgba8888, SKAlphaType.Opaque);
+        var (width, height) = ((int)(size.Width * PixelsPerUnit), (int)(size.Height * PixelsPerUnit));
+        var layout = new SKImageInfo(width, height, SKColorType.Rgba8888, SKAlphaType.Opaque);
         using var surface = SKSurface.Create(layout);
         surface.Canvas.Scale(PixelsPerUnit);
         surface.Canvas.DrawPicture(picture);

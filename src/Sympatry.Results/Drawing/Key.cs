@@ -7,6 +7,8 @@ namespace Sympatry.Results.Drawing;
 /// <summary>One entry of a legend, and the look of what it stands for.</summary>
 internal sealed record KeyEntry(string Label, CurveStyle Style, int Colour)
 {
+    public FillStyle Fill => new() { Color = Palette.Of(Colour) };
+
     public Stroke Line(double[] across, double[] up) => new(across, up, Palette.Of(Colour), dashed: Style == CurveStyle.DashedLine);
 
     public MarkerStyle Marker(float size = 6) =>
@@ -44,7 +46,7 @@ internal sealed class Key
                 if (entry.Style == CurveStyle.Points)
                     ScottPlot.Drawing.DrawMarker(canvas, paint, middle, entry.Marker());
                 else if (entry.Style == CurveStyle.Bars)
-                    ScottPlot.Drawing.FillRectangle(canvas, new PixelRect(middle, 6), paint, new FillStyle { Color = Palette.Of(entry.Colour) });
+                    ScottPlot.Drawing.FillRectangle(canvas, new PixelRect(middle, 6), paint, entry.Fill);
                 else
                     entry.Line([x, x + SymbolWidth], [y, y]).Draw(canvas, (across, up) => new((float)across, (float)up));
                 Lettering.Small.Draw(canvas, entry.Label, x + SymbolWidth + SymbolGap, y + 4);

@@ -2,7 +2,7 @@ using SkiaSharp;
 
 namespace Sympatry.Results.Drawing;
 
-/// <summary>Sets a line of text with the two pieces of mathematics that the font lacks: subscripts, as in β_c, and ⟨angle brackets⟩.</summary>
+/// <summary>Sets a line of text with the mathematics that the font lacks: subscripts, as in β_c, and ⟨angle brackets⟩.</summary>
 internal sealed record Lettering(float Size, bool Bold = false)
 {
     public static readonly Lettering Title = new(13.5f, Bold: true), Label = new(13), Small = new(11.5f);
@@ -63,7 +63,9 @@ internal sealed record Lettering(float Size, bool Bold = false)
         float near = x + (0.09f * Size), far = x + ((BracketWidth - 0.09f) * Size);
         var (tip, ends) = opening ? (near, far) : (far, near);
         using var path = new SKPath();
-        path.AddPoly([new(ends, baseline - (0.78f * Size)), new(tip, baseline - (0.3f * Size)), new(ends, baseline + (0.18f * Size))], close: false);
+        path.MoveTo(ends, baseline - (0.78f * Size));
+        path.LineTo(tip, baseline - (0.3f * Size));
+        path.LineTo(ends, baseline + (0.18f * Size));
         using var pen = new SKPaint { Color = Palette.Ink.ToSKColor(), IsAntialias = true, IsStroke = true, StrokeWidth = 0.075f * Size };
         canvas.DrawPath(path, pen);
     }

@@ -71,8 +71,10 @@ internal sealed class RasterDrawing(string title, SKSize size, Scale x, Scale y,
     {
         var (rows, columns) = (diagram.Values.GetLength(0), diagram.Values.GetLength(1));
         var (low, high) = (diagram.Scale.Minimum, diagram.Scale.Maximum);
-        var cells = Raster.Of(diagram.Values, (row, column) => Palette.OfShare((diagram.Values[rows - 1 - row, column] - low) / (high - low)));
-        return new(diagram.Title, size, Scale.Between(diagram.X, -0.5, columns - 0.5, 0), Scale.Between(diagram.Y, -0.5, rows - 0.5, 0), cells)
+        var cells = Raster.Of(diagram.Values, (row, column) =>
+            Palette.OfShare((diagram.Values[rows - 1 - row, column] - low) / (high - low)));
+        Scale x = Scale.Between(diagram.X, -0.5, columns - 0.5, 0), y = Scale.Between(diagram.Y, -0.5, rows - 0.5, 0);
+        return new(diagram.Title, size, x, y, cells)
         {
             Bar = Scale.Between(diagram.Scale, low, high, 6),
             Boundary = diagram.Boundary,

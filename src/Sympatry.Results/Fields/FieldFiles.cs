@@ -66,7 +66,7 @@ internal sealed partial class FieldFiles(Experiment experiment, Staging staging)
         written[(point * experiment.Replicas) + replica] = true;
     }
 
-    /// <summary>Removes the fields that an earlier numbering of the points left. A file with any other kind of name is the user's.</summary>
+    /// <summary>Removes the fields that an earlier numbering of the points left. Files named otherwise are the user's.</summary>
     public void RemoveStale()
     {
         var folder = Path.Combine(staging.Folder, Subfolder);

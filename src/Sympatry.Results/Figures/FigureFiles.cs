@@ -36,6 +36,8 @@ internal static class FigureFiles
 
     private static bool IsOurs(string path, string name)
     {
+        if (new FileInfo(path).LinkTarget is not null)
+            return false;
         using var file = File.OpenRead(path);
         Span<byte> start = stackalloc byte[512];
         return start[..file.Read(start)].IndexOf(Encoding.UTF8.GetBytes($" id=\"{PortableSvg.IdOf(name)}\"")) >= 0;

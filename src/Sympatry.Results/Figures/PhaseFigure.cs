@@ -45,21 +45,23 @@ internal static class PhaseFigure
     {
         var line = Settings(along).Select(setting => (setting.Cell, Critical: setting.Value is null
             ? double.NaN
-            : CellOf(critical, run.Experiment.Model.CriticalValue(critical.Parameter.Name, values.With(along.Parameter.Name, setting.Value)))))
+            : CellOf(critical, run.Experiment.Model.CriticalValue(
+                critical.Parameter.Name, values.With(along.Parameter.Name, setting.Value)))))
             .ToList();
         return line.Exists(place => place.Critical >= -0.5 && place.Critical <= critical.Places.Count - 0.5)
-            ? new("transition in theory", CurveStyle.Line, Black, [.. line.Select(place => place.Critical)], [.. line.Select(place => place.Cell)])
+            ? new("transition in theory", CurveStyle.Line, Black,
+                [.. line.Select(place => place.Critical)], [.. line.Select(place => place.Cell)])
             : null;
     }
 
-    /// <summary>Values between the cells' centres too, where there are any. Otherwise each value stands for the whole of its cell.</summary>
+    /// <summary>Values between the cells' centres too, where there are any. Otherwise each value stands for its whole cell.</summary>
     private static IEnumerable<(double Cell, Value? Value)> Settings(ShownAxis axis)
     {
         var last = axis.Places.Count - 1;
-        if (!axis.Numeric || axis.Parameter is not NumberParameter parameter || double.IsInfinity(axis.NumberAt(axis.Places[last])))
+        if (!axis.Numeric || axis.Parameter is not NumberParameter || double.IsInfinity(axis.NumberAt(axis.Places[last])))
         {
             return Thinning.Spread(last + 1, BoundaryPoints)
-                .SelectMany(cell => new (double, Value?)[] { (cell - 0.5, axis[axis.Places[cell]]), (cell + 0.5, axis[axis.Places[cell]]) });
+                .SelectMany(cell => new[] { cell - 0.5, cell + 0.5 }, (cell, edge) => (edge, (Value?)axis[axis.Places[cell]]));
         }
         var parts = Math.Max(1, (BoundaryPoints - 1) / last);
         return Thinning.Spread((last * parts) + 1, BoundaryPoints).Select(part =>
@@ -67,7 +69,7 @@ internal static class PhaseFigure
             var cell = (double)part / parts;
             var below = Math.Min((int)cell, last - 1);
             var number = double.Lerp(axis.NumberAt(axis.Places[below]), axis.NumberAt(axis.Places[below + 1]), cell - below);
-            return (cell, parameter.Accept(new NumberValue(parameter.Whole ? Math.Round(number) : number)));
+            return (cell, axis.ValueNear(number));
         });
     }
 

@@ -12,7 +12,7 @@ internal static class SeriesFigure
     {
         var points = run.Sample(MostCurves);
         var averageFrom = run.Experiment.AverageFrom;
-        var panels = run.Layout.Observables.Select(observable => new Chart("", new("step"), new(observable), [.. points.Select(CurveOf(observable))])
+        var panels = run.Layout.Observables.Select(name => new Chart("", new("step"), new(name), [.. points.Select(CurveOf(name))])
         {
             Marks = [new("", averageFrom, Colour: Palette.Neutral)],
         });

@@ -35,6 +35,10 @@ internal sealed class ShownAxis(Parameter parameter, IReadOnlyList<Value> values
     public int CellOf(int point) =>
         (cells ??= Places.Index().ToDictionary(cell => cell.Item, cell => cell.Index)).GetValueOrDefault(PlaceOf(point), -1);
 
+    /// <summary>The parameter's value for a number between the swept ones. Null if it allows none there.</summary>
+    public Value? ValueNear(double number) =>
+        parameter.Accept(new NumberValue(parameter is NumberParameter { Whole: true } ? Math.Round(number) : number));
+
     public double NumberAt(int place) => values[place] is NumberValue value ? value.Number : double.NaN;
 
     private static int[] Ordered(IReadOnlyList<Value> values) => values.All(value => value is NumberValue)

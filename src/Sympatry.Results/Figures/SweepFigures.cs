@@ -25,7 +25,8 @@ internal sealed class SweepFigures
 
     private string Order => run.Experiment.Model.OrderParameter;
 
-    private string Settings => lines.Count < settings ? $" The curves are {lines.Count} of {settings} settings of the other parameters." : "";
+    private string Settings =>
+        lines.Count < settings ? $" The curves are {lines.Count} of {settings} settings of the other parameters." : "";
 
     public static IEnumerable<Figure> Of(RunData run)
     {
@@ -43,7 +44,7 @@ internal sealed class SweepFigures
         yield return figures.Others();
     }
 
-    /// <summary>For each setting of the other parameters that has a finished point, the number of its point at place 0 of these axes.</summary>
+    /// <summary>For each setting of the other parameters with a finished point, the point's number at place 0 of these axes.</summary>
     public static List<int> Origins(RunData run, params ShownAxis[] axes) =>
         [.. run.Shown.Select(point => point.Index - axes.Sum(axis => axis.PlaceOf(point.Index) * axis.Stride)).Distinct()];
 
@@ -69,8 +70,10 @@ internal sealed class SweepFigures
     /// <summary>Explains only what the charts hold.</summary>
     private string Reading(Chart[] charts)
     {
-        var predicted = charts.Where(chart => chart.Curves.Any(curve => curve.Style == CurveStyle.Line)).Select(chart => chart.Y.Label).ToList();
-        var renamed = run.Experiment.Model.TheoryColumns.Where(column => predicted.Contains(column.Predicts!) && column.Name != column.Predicts);
+        var predicted = charts.Where(chart => chart.Curves.Any(curve => curve.Style == CurveStyle.Line))
+            .Select(chart => chart.Y.Label).ToList();
+        var renamed = run.Experiment.Model.TheoryColumns
+            .Where(column => predicted.Contains(column.Predicts!) && column.Name != column.Predicts);
         var names = string.Concat(renamed.Select(column => $"; for {column.Predicts} it is {column.Name}"));
         var replicas = run.Shown.Select(point => point.Replicas).Distinct().ToList() is [var same] ? $"{same} replicas" : "replicas";
         var points = run.Shown.All(point => point.Replicas == 1)
@@ -83,7 +86,8 @@ internal sealed class SweepFigures
 
     private Chart Means(string quantity)
     {
-        var curves = lines.Select((line, colour) => Named(line.Simulated(colour, row => row.Mean(quantity), row => row.Error(quantity)))).ToList();
+        var curves = lines.Select((line, colour) => Named(line.Simulated(colour, row => row.Mean(quantity), row => row.Error(quantity))))
+            .ToList();
         var theory = lines.Select((line, colour) => line.Theory(lines.Count == 1 ? 1 : colour, quantity)).OfType<Curve>().ToList();
         if (theory.Count > 0)
             curves.AddRange([.. theory, new("theory", CurveStyle.Line, lines.Count == 1 ? 1 : Palette.Neutral, [], [])]);

@@ -49,7 +49,8 @@ internal sealed class SweepLine
         List<(double X, double Y)> line = scale.Continuous ? [.. theory.Value.Select(sample => (sample.Key, sample.Value[index]))] : [];
         var reached = line.Zip(line.Skip(1)).Where(pair => !double.IsNaN(pair.First.Y + pair.Second.Y)).ToList();
         var half = scale.Continuous ? (scale.End - scale.Start) / 40 : 0.25;
-        foreach (var (position, row) in points.Where(point => !reached.Exists(pair => pair.First.X <= point.Position && point.Position <= pair.Second.X)))
+        var apart = points.Where(point => !reached.Exists(pair => pair.First.X <= point.Position && point.Position <= pair.Second.X));
+        foreach (var (position, row) in apart)
         {
             var value = row.Theory(predictions[index].Name);
             if (!double.IsNaN(value))
@@ -63,7 +64,7 @@ internal sealed class SweepLine
     private double[] Predict(ParameterValues values, double position)
     {
         var number = scale.NumberAt(position);
-        var between = axis.Parameter.Accept(new NumberValue(axis.Parameter is NumberParameter { Whole: true } ? Math.Round(number) : number));
+        var between = axis.ValueNear(number);
         var all = between is null ? null : run.Theory.At(values.With(axis.Parameter.Name, between)).Values;
         return [.. run.Experiment.Model.TheoryColumns.Index()
             .Where(column => column.Item.Predicts is not null)

@@ -24,7 +24,8 @@ internal sealed class SweepScale
             Axis = Cells(swept) with { Minimum = -0.4, Maximum = swept.Places.Count - 0.6 };
             return;
         }
-        logarithmic = finite.Length > 2 && finite[0] > 0 && finite[^1] >= 20 * finite[0] && finite[(finite.Length - 1) / 2] <= finite[^1] / 4;
+        logarithmic = finite.Length > 2 && finite[0] > 0 && finite[^1] >= 20 * finite[0]
+            && finite[(finite.Length - 1) / 2] <= finite[^1] / 4;
         (Start, End) = (Position(finite[0]), Position(finite[^1]));
         infinite = finite.Length < swept.Places.Count;
         Axis = new(swept.Label)

@@ -7,7 +7,7 @@ internal abstract record SearchState;
 /// <summary>The search needs the means at these values, which ascend.</summary>
 internal sealed record NextRound(int Round, double Low, double High, IReadOnlyList<double> Values) : SearchState;
 
-/// <param name="Narrow">Whether it is within the tolerance, or between neighbouring numbers. If not, the means inside are undefined.</param>
+/// <param name="Narrow">Whether it is within the tolerance, or between neighbouring numbers. If not, no mean inside is defined.</param>
 /// <param name="Unique">Whether no round saw more than one crossing.</param>
 internal sealed record Bracket(double Low, double High, int Rounds, bool Narrow, bool Unique) : SearchState;
 

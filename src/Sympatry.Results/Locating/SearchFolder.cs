@@ -24,7 +24,8 @@ internal sealed record SearchFolder(IReadOnlyList<Value> Values, IReadOnlyDictio
         var relation = ExperimentComparison.Of(stored, Sweeping(experiment, parameter, values)).Relation;
         if (relation <= Relation.Grown && File.Exists(Path.Combine(folder, Provenance.FileName)))
         {
-            foreach (var row in SummaryRow.Read(new ResultLayout(stored), folder, _ => true).Where(row => row.Replicas == experiment.Replicas))
+            var rows = SummaryRow.Read(new ResultLayout(stored), folder, _ => true);
+            foreach (var row in rows.Where(row => row.Replicas == experiment.Replicas))
             {
                 if (row.Point.Values[parameter] is NumberValue value)
                     means[value.Number] = row.Mean(observable);

@@ -9,7 +9,7 @@ internal sealed class Html
     private readonly StringBuilder page = new();
 
     public void Line(FormattableString markup) =>
-        Markup(string.Format(CultureInfo.InvariantCulture, markup.Format, Array.ConvertAll<object?, object?>(markup.GetArguments(), Escape)));
+        Markup(string.Format(CultureInfo.InvariantCulture, markup.Format, [.. markup.GetArguments().Select(Escape)]));
 
     /// <summary>For constant text only.</summary>
     public void Markup(string markup) => page.Append(markup).Append('\n');

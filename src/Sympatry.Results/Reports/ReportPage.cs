@@ -72,7 +72,8 @@ internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figu
             var (type, image) = svg.Length < 2 * png.Length ? ("svg+xml", svg) : ("png", png);
             html.Line($"""
                 <figure id="{figure.Name}">
-                <div class="paper"><img width="{width}" alt="{figure.Caption}" src="data:image/{type};base64,{Convert.ToBase64String(image)}"></div>
+                <div class="paper"><img width="{width}" alt="{figure.Caption}"
+                src="data:image/{type};base64,{Convert.ToBase64String(image)}"></div>
                 <figcaption><b>Figure {index + 1}.</b>
                 """);
             html.Prose(figure.Caption);
@@ -104,7 +105,8 @@ internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figu
         }
 
         var order = experiment.Model.OrderParameter;
-        SummaryTable(rows, [.. run.Layout.Quantities.OrderBy(name => name != order)], (row, name) => Rounded.WithError(row.Mean(name), row.Error(name)));
+        string[] quantities = [.. run.Layout.Quantities.OrderBy(name => name != order)];
+        SummaryTable(rows, quantities, (row, name) => Rounded.WithError(row.Mean(name), row.Error(name)));
         var theory = experiment.Model.TheoryColumns.Where(column => rows.Exists(row => !double.IsNaN(row.Theory(column.Name))))
             .ToDictionary(column => column.Name);
         if (theory.Count == 0)
@@ -152,7 +154,8 @@ internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figu
         html.Markup("<h2>Methods</h2>\n<p>");
         html.Prose(experiment.Model.Methods);
         html.Line($"""
-            {each}{Count(experiment.Replicas, "replica")} ran for {Count(experiment.Steps, "step")}, in Sympatry {Version} with seed {experiment.Seed}.
+            {each}{Count(experiment.Replicas, "replica")} ran for {Count(experiment.Steps, "step")},
+            in Sympatry {Version} with seed {experiment.Seed}.
             Observables were recorded {recorded}, and averaged over the recorded steps after step {experiment.AverageFrom}.
             {(experiment.Replicas > 1 ? "Errors are standard errors of the mean over replicas." : "")}</p>
             <p class="citation">The model is from {experiment.Model.Citation.TrimEnd('.')}.</p>

@@ -91,6 +91,7 @@ internal static class ParquetCopies
 
         Task Write<T>(Func<double, T> convert)
             where T : struct =>
-            group.WriteAsync(field, new ReadOnlyMemory<T?>([.. cells.Select(cell => cell.Length == 0 ? (T?)null : convert(table.Number(cell)))]));
+            group.WriteAsync(field, new ReadOnlyMemory<T?>(
+                [.. cells.Select(cell => cell.Length == 0 ? (T?)null : convert(table.Number(cell)))]));
     }
 }

@@ -35,7 +35,8 @@ internal sealed class ResultLayout
 
         Column point = Whole("point"), replica = Whole("replica"), step = Whole("step");
         Column[] swept = [.. experiment.Sweep.Select(axis => new Column(axis.Parameter, KindOf(axis)))];
-        Column[] theory = [.. experiment.Model.TheoryColumns.Select(column => new Column(column.Name, column.IsFlag ? CellKind.Flag : CellKind.Number))];
+        Column[] theory =
+            [.. experiment.Model.TheoryColumns.Select(column => new Column(column.Name, column.IsFlag ? CellKind.Flag : CellKind.Number))];
         var moments = Quantities.SelectMany(name => new[] { Number($"{name}_mean"), Number($"{name}_sd"), Number($"{name}_sem") });
 
         Theory = new("theory", [point, .. swept, .. theory]);

@@ -6,7 +6,7 @@ using Sympatry.Results.Files;
 
 namespace Sympatry.Results.Tables;
 
-/// <summary>Writes all that has a row or a file for each simulation. It reads each simulation once, so the files agree with each other.</summary>
+/// <summary>Writes all that has a row or a file for each simulation. It reads each once, so the files agree.</summary>
 internal sealed class SimulationTables(ResultLayout layout, Staging staging, FieldFiles fields, SummaryTable summary) : IDisposable
 {
     private readonly List<PendingTable> tables = [];

@@ -3,7 +3,7 @@ using Sympatry.Results.Files;
 
 namespace Sympatry.Results.Tables;
 
-/// <summary>Reads back a table that Sympatry wrote. Rows are sorted by point, so one point's rows are found without reading the rest.</summary>
+/// <summary>Reads back a table that Sympatry wrote. Rows are sorted by point, so a point's rows are found by bisection.</summary>
 internal sealed class StoredTable
 {
     private readonly string path;

@@ -22,7 +22,8 @@ internal sealed class SummaryRow(Point point, IReadOnlyDictionary<string, int> c
     public static IEnumerable<SummaryRow> Read(ResultLayout layout, string folder, Func<int, bool> wanted)
     {
         var columns = layout.Summary.Columns.Index().ToDictionary(column => column.Item.Name, column => column.Index);
-        var rows = new StoredTable(folder, layout.Summary).RowsWhere(point => point >= 0 && point < layout.Experiment.Points && wanted(point));
+        var rows = new StoredTable(folder, layout.Summary)
+            .RowsWhere(point => point >= 0 && point < layout.Experiment.Points && wanted(point));
         return rows.Select(cells => new SummaryRow(layout.Experiment.PointAt((int)cells[0]), columns, cells));
     }
 }

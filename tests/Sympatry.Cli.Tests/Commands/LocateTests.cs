@@ -12,7 +12,8 @@ public sealed class LocateTests : IDisposable
     [Fact]
     public async Task A_search_that_is_killed_carries_on_and_brackets_the_transition()
     {
-        var search = Words("locate mean-field --set steps=200 --parameter competition --between 0:0.9 --observable g --threshold 0 --tolerance 1e-6");
+        var search = Words(
+            "locate mean-field --set steps=200 --parameter competition --between 0:0.9 --observable g --threshold 0 --tolerance 1e-6");
         var first = workspace.Start(search);
         await first.WaitForLineAsync("Round 3");
         first.Dispose();
@@ -34,7 +35,8 @@ public sealed class LocateTests : IDisposable
     [Fact]
     public async Task An_interval_without_a_crossing_is_said_to_have_none_and_its_folder_is_guarded()
     {
-        const string Search = "locate mean-field --set steps=200 --parameter competition --between 0:0.3 --observable g --threshold 0 --out out";
+        const string Search =
+            "locate mean-field --set steps=200 --parameter competition --between 0:0.3 --observable g --threshold 0 --out out";
 
         var outcome = await workspace.RunAsync(Words($"{Search} --set replicas=2"));
 

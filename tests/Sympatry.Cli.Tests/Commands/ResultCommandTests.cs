@@ -40,10 +40,12 @@ public sealed class ResultCommandTests : IDisposable
     public async Task A_machine_without_fonts_or_fontconfig_draws_the_same_figures()
     {
         // The command runs in a mount namespace of its own, where empty folders lie over the system's fonts.
-        const string Hide = "for d in /usr/share/fonts /usr/local/share/fonts /etc/fonts; do [ ! -d $d ] || mount -t tmpfs none $d || exit 1; done";
+        const string Hide =
+            "for d in /usr/share/fonts /usr/local/share/fonts /etc/fonts; do [ ! -d $d ] || mount -t tmpfs none $d || exit 1; done";
         Task<Outcome> WithoutFonts(string command) =>
-            workspace.StartProgram("/bin/sh", "-c", $"unshare -rm sh -c '{Hide}; {command}' \"$0\"", Workspace.Executable).WaitForExitAsync();
-        Assert.SkipUnless(OperatingSystem.IsLinux() && (await WithoutFonts("true")).ExitCode == 0, "This user may not make a mount namespace.");
+            workspace.StartProgram("/bin/sh", "-c", $"unshare -rm sh -c '{Hide}; {command}' \"$0\"", Workspace.Executable)
+                .WaitForExitAsync();
+        Assert.SkipUnless(OperatingSystem.IsLinux() && (await WithoutFonts("true")).ExitCode == 0, "No mount namespace can be made.");
         (await workspace.RunAsync("run", "mean-field", "--set", "steps=10", "--sweep", "competition=0,1", "--out", "out")).Succeeded();
         var figures = Directory.GetFiles(workspace.PathOf("out/figures")).ToDictionary(path => path, File.ReadAllBytes);
         Directory.Delete(workspace.PathOf("out/figures"), recursive: true);
@@ -61,7 +63,8 @@ public sealed class ResultCommandTests : IDisposable
         var root = JsonDocument.Parse((await workspace.RunAsync("verify", "mean-field", "--json")).Succeeded().Output).RootElement;
 
         Assert.True(root.GetProperty("passed").GetBoolean());
-        Assert.Equal(["mean-field"], root.GetProperty("checks").EnumerateArray().Select(check => check.GetProperty("model").ToString()).Distinct());
+        var checks = root.GetProperty("checks").EnumerateArray();
+        Assert.Equal(["mean-field"], checks.Select(check => check.GetProperty("model").ToString()).Distinct());
         Assert.Contains("Did you mean 'penna'?", (await workspace.RunAsync("verify", "pena")).Refused());
     }
 
@@ -70,7 +73,8 @@ public sealed class ResultCommandTests : IDisposable
     {
         using var output = new StringWriter { NewLine = "\n" };
 
-        var exitCode = VerifyCommand.Print(new Verification([new("deme", "Growth", [new("near", 1, 1.05, 0.1), new("far", 1, 2, 0.1)])]), output);
+        var exitCode = VerifyCommand.Print(
+            new Verification([new("deme", "Growth", [new("near", 1, 1.05, 0.1), new("far", 1, 2, 0.1)])]), output);
 
         Assert.Equal(1, exitCode);
         Assert.Equal(

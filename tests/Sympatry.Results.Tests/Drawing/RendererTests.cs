@@ -38,7 +38,8 @@ public sealed class RendererTests
         var svg = Svg(new Chart("<script>", new("β_c"), new("⟨n⟩"), [new("a & b", CurveStyle.Points, 0, [1, 2], [3, 4])]));
 
         var texts = svg.Descendants().Where(element => element.Name.LocalName == "text").ToList();
-        var outlines = svg.Descendants().Where(element => element.Attribute("d")?.Value.Length > 0).Select(element => $"#{element.Attribute("id")?.Value}");
+        var outlines = svg.Descendants().Where(element => element.Attribute("d")?.Value.Length > 0)
+            .Select(element => $"#{element.Attribute("id")?.Value}");
         Assert.Superset(new HashSet<string> { "<script>", "β", "c", "n", "a & b", "1.0" }, texts.Select(text => text.Value).ToHashSet());
         Assert.All(texts, text =>
         {
@@ -106,6 +107,8 @@ public sealed class RendererTests
     {
         var (colour, width, pixels) = (Palette.OfShare(share).ToSKColor(), picture.Width, picture.Pixels);
         var found = Enumerable.Range(0, pixels.Length).Where(index => pixels[index] == colour && index % width < before).ToList();
-        return found.Count == 0 ? default : new(found.Min(index => index % width), found[0] / width, found.Max(index => index % width), found[^1] / width);
+        return found.Count == 0
+            ? default
+            : new(found.Min(index => index % width), found[0] / width, found.Max(index => index % width), found[^1] / width);
     }
 }

@@ -14,7 +14,8 @@ public sealed class SweepFigureTests : IDisposable
     [Fact]
     public void Simulation_is_points_with_errors_and_theory_a_line_through_the_marked_transition()
     {
-        var chart = (Chart)Draw("birth-death", "replicas=3", "beta=2,0,1")["observables"].Panels.Single(panel => panel.Y.Label == "richness");
+        var chart = (Chart)Draw("birth-death", "replicas=3", "beta=2,0,1")["observables"].Panels
+            .Single(panel => panel.Y.Label == "richness");
 
         var rows = folder.Rows("summary.csv").OrderBy(row => row["beta"]).ToList();
         var (points, line) = (chart.Curves[0], chart.Curves[1]);
@@ -50,7 +51,8 @@ public sealed class SweepFigureTests : IDisposable
     [Fact]
     public void A_third_parameter_gives_a_phase_diagram_for_each_of_its_values() => Assert.Equal(
         ["a = 1", "a = 2"],
-        Draw("mean-field", "", "birth_rate=1,2; exchange=0.1,0.2,0.3; competition=0,1")["phase-diagram"].Panels.Select(panel => panel.Title));
+        Draw("mean-field", "", "birth_rate=1,2; exchange=0.1,0.2,0.3; competition=0,1")["phase-diagram"].Panels
+            .Select(panel => panel.Title));
 
     [Theory]
     [InlineData("deme", "crowding=gaussian,logistic", "gaussian logistic")]
@@ -68,7 +70,8 @@ public sealed class SweepFigureTests : IDisposable
     [Fact]
     public void A_huge_sweep_is_thinned_to_a_full_grid_with_its_corners()
     {
-        var run = folder.Simulate(Small("mean-field", "steps=1; birth_rate=0; initial_p1=0; initial_pi=0; initial_p2=0", "exchange=0:1:0.01; competition=0:1:0.01"));
+        var run = folder.Simulate(Small(
+            "mean-field", "steps=1; birth_rate=0; initial_p1=0; initial_pi=0; initial_p2=0", "exchange=0:1:0.01; competition=0:1:0.01"));
 
         Assert.InRange(run.Points.Count, 5000, 10_000);
         Assert.Equal(run.Axes[0].Places.Count * run.Axes[1].Places.Count, run.Points.Count);

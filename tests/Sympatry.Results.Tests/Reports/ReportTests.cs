@@ -32,7 +32,8 @@ public sealed class ReportTests : IDisposable
         var figures = Directory.GetFiles(folder.PathOf("figures"), "*.svg");
         Assert.Equal(figures.Length, Regex.Count(page, "<figure "));
         Assert.All(figures, path => Assert.True(File.Exists(Path.ChangeExtension(path, "png"))));
-        var texts = figures.SelectMany(path => XDocument.Load(path).Descendants().Where(element => element.Name.LocalName == "text")).ToList();
+        var texts = figures.SelectMany(path => XDocument.Load(path).Descendants())
+            .Where(element => element.Name.LocalName == "text").ToList();
         using var font = EmbeddedFont.Regular.ToFont();
 
         // Skia writes a letter that the font lacks as U+FFFD, or as nothing.
@@ -77,7 +78,8 @@ public sealed class ReportTests : IDisposable
         folder.Write(Small("deme"));
         File.WriteAllText(folder.PathOf(file), content);
 
-        var error = Assert.ThrowsAny<BadInputException>(() => Report.Redraw(folder.Folder, threads: 2, TestContext.Current.CancellationToken));
+        var error = Assert.ThrowsAny<BadInputException>(() =>
+            Report.Redraw(folder.Folder, threads: 2, TestContext.Current.CancellationToken));
 
         Assert.Contains(Path.GetFileName(file), error.Message);
         Assert.Contains(fault, error.Message);

@@ -20,9 +20,11 @@ public sealed class TableTests : IDisposable
         folder.Write(Small("mean-field", sweeps: "exchange=0.1,0.2; competition=0,1"));
 
         Assert.StartsWith("point,exchange,competition,replica,p1,pi,p2,f,g\n0,0.1,0,0,", folder.Read("replicas.csv"));
-        Assert.StartsWith("point,exchange,competition,replica,step,p1,pi,p2,f,g\n0,0.1,0,0,0,0.1,0.1,0.1,0.05,0\n", folder.Read("series.csv"));
+        Assert.StartsWith(
+            "point,exchange,competition,replica,step,p1,pi,p2,f,g\n0,0.1,0,0,0,0.1,0.1,0.1,0.05,0\n", folder.Read("series.csv"));
         Assert.StartsWith("point,exchange,competition,replicas,p1_mean,p1_sd,p1_sem,pi_mean,", folder.Read("summary.csv"));
-        Assert.Contains("g_sem,theory_p1,theory_pi,theory_f,theory_g,theory_g_simplified,theory_relaxation_rate\n", folder.Read("summary.csv"));
+        Assert.Contains(
+            "g_sem,theory_p1,theory_pi,theory_f,theory_g,theory_g_simplified,theory_relaxation_rate\n", folder.Read("summary.csv"));
     }
 
     [Theory]
@@ -67,7 +69,8 @@ public sealed class TableTests : IDisposable
     }
 
     [Fact]
-    public void Any_number_is_spelt_as_a_parameter_would_be() => Gen.OneOf(Gen.Double, Gen.Double.Special, Gen.Long.Select(whole => (double)whole))
+    public void Any_number_is_spelt_as_a_parameter_would_be() =>
+        Gen.OneOf(Gen.Double, Gen.Double.Special, Gen.Long.Select(whole => (double)whole))
         .Sample(
             number =>
             {
@@ -126,7 +129,8 @@ public sealed class TableTests : IDisposable
     {
         var experiment = Small("mean-field", sweeps: "competition=0,0.2,0.4,1");
         var theory = experiment.Model.TheoryFor([]);
-        Prediction Failing(ParameterValues values) => values.Number("competition") is > 0 and < 1 ? throw new ArithmeticException("No root.") : theory(values);
+        Prediction Failing(ParameterValues values) =>
+            values.Number("competition") is > 0 and < 1 ? throw new ArithmeticException("No root.") : theory(values);
 
         var summary = folder.Write(experiment with { Model = new AlteredModel(experiment.Model) { Theory = Failing } });
 

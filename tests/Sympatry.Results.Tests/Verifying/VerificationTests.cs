@@ -12,7 +12,8 @@ public sealed class VerificationTests
     [InlineData("birth-death", "Ewens", "replication_rate", 1.05)]
     [InlineData("penna", "One generation", "threshold", 4.0 / 3)]
     [InlineData("mean-field", "The integration", "exchange", 1.01)]
-    public void An_engine_with_a_wrong_rule_misses_a_check_that_the_real_one_passes(string name, string check, string parameter, double factor)
+    public void An_engine_with_a_wrong_rule_misses_a_check_that_the_real_one_passes(
+        string name, string check, string parameter, double factor)
     {
         var model = ModelCatalog.All.Single(model => model.Name == name);
         Check[] checks = [model.Checks.First(each => each.Name.StartsWith(check, StringComparison.Ordinal))];
@@ -34,7 +35,12 @@ public sealed class VerificationTests
     {
         var model = new AlteredModel(ModelCatalog.All[0])
         {
-            OwnChecks = [new("throws", _ => throw new InvalidOperationException("Broken.")), new("empty", _ => []), new("nan", _ => [new("x", 1, double.NaN, 1)])],
+            OwnChecks =
+            [
+                new("throws", _ => throw new InvalidOperationException("Broken.")),
+                new("empty", _ => []),
+                new("nan", _ => [new("x", 1, double.NaN, 1)]),
+            ],
         };
 
         var outcomes = Verification.Run([model], threads: 1, _ => { }).Outcomes;
