@@ -6,9 +6,16 @@ using Sympatry.Models.Theories;
 
 namespace Sympatry.Models.Tests.Checks;
 
-/// <summary>An engine with a wrong rule: it runs other values than those it is given.</summary>
-internal sealed class AlteredModel(Model real, Func<ParameterValues, ParameterValues> alter) : Model
+/// <summary>A real model with a fault put into its engine, its theory, its figures or its checks.</summary>
+/// <param name="alter">Gives the engine a wrong rule: it runs other values than those it is given.</param>
+internal sealed class AlteredModel(Model real, Func<ParameterValues, ParameterValues>? alter = null) : Model
 {
+    public Func<ParameterValues, Prediction>? Theory { get; init; }
+
+    public Func<IEnumerable<Figure>>? OwnFigures { get; init; }
+
+    public IReadOnlyList<Check>? OwnChecks { get; init; }
+
     public override string Name => real.Name;
 
     public override string Summary => real.Summary;
@@ -27,13 +34,13 @@ internal sealed class AlteredModel(Model real, Func<ParameterValues, ParameterVa
 
     public override IReadOnlyList<TheoryColumn> TheoryColumns => real.TheoryColumns;
 
-    public override IReadOnlyList<Check> Checks => real.Checks;
+    public override IReadOnlyList<Check> Checks => OwnChecks ?? real.Checks;
 
-    public override Scenario Configure(ParameterValues values) => real.Configure(alter(values));
+    public override Scenario Configure(ParameterValues values) => real.Configure(alter?.Invoke(values) ?? values);
 
-    public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => real.TheoryFor(simulated);
+    public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => Theory ?? real.TheoryFor(simulated);
 
     public override double CriticalValue(string parameter, ParameterValues values) => real.CriticalValue(parameter, values);
 
-    public override IEnumerable<Figure> Figures(IRunData run) => real.Figures(run);
+    public override IEnumerable<Figure> Figures(IRunData run) => OwnFigures?.Invoke() ?? real.Figures(run);
 }

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using Sympatry.Experiments;
+using Sympatry.Models.Tests.Checks;
 using Sympatry.Results.Drawing;
 using static Sympatry.Results.Tests.TestFolder;
 

@@ -2,6 +2,7 @@ using System.Text;
 using CsCheck;
 using Parquet;
 using Sympatry.Models.Parameters;
+using Sympatry.Models.Tests.Checks;
 using Sympatry.Models.Theories;
 using Sympatry.Results.Tables;
 using static Sympatry.Results.Tests.TestFolder;
