@@ -1,4 +1,5 @@
-using MathNet.Numerics;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Integration;
 
 namespace Sympatry.Models.Deme.Theory;
@@ -52,12 +53,11 @@ internal readonly record struct AmplitudeFactor(double Value, double Slope)
     }
 
     /// <summary>J₁ and J₂, within 1e-13. Miller's downward recurrence gives both at once, many times faster than the library.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (double First, double Second) Bessel(double x)
     {
-        if (x > 1e8)
-            return (0, 0);
-        if (x > 100)
-            return (SpecialFunctions.BesselJ(1, x), SpecialFunctions.BesselJ(2, x));
+        if (x > 25)
+            return BesselFarOut(x);
         double inverse = 2 / x, odd = 0, even = 1e-100, second = 0, evenSum = 0;
         for (var order = 2 * (int)((x + 8 + (9 * Math.Cbrt(x))) / 2); order > 0; order -= 2)
         {
@@ -68,5 +68,21 @@ internal readonly record struct AmplitudeFactor(double Value, double Slope)
         }
         var scale = 1 / (even + (2 * evenSum));
         return (odd * scale, second * scale);
+    }
+
+    /// <summary>Hankel's expansion: J is the real part of a wave times a series in i/x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (double First, double Second) BesselFarOut(double x)
+    {
+        Complex first = 0, second = 0, firstTerm = 1, secondTerm = 1;
+        for (var order = 1; Math.Abs(secondTerm.Real) + Math.Abs(secondTerm.Imaginary) > 1e-14; order++)
+        {
+            (first, second) = (first + firstTerm, second + secondTerm);
+            var step = new Complex(0, 1 / (8 * order * x));
+            var oddSquare = ((2 * order) - 1) * ((2 * order) - 1);
+            (firstTerm, secondTerm) = (firstTerm * step * (4 - oddSquare), secondTerm * step * (16 - oddSquare));
+        }
+        var wave = Complex.FromPolarCoordinates(Math.Sqrt(2 / (Math.PI * x)), x - (0.75 * Math.PI));
+        return ((wave * first).Real, (wave * second).Imaginary);
     }
 }

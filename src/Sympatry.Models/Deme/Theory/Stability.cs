@@ -18,7 +18,7 @@ internal sealed record Stability(Neighbourhood Mating, Neighbourhood Competition
     public Stability WithSmoothing(double smoothing) =>
         this with { Mating = Mating with { Smoothing = smoothing }, Competition = Competition with { Smoothing = smoothing } };
 
-    /// <summary>The first dip, and any others up to where A_C is most negative, past which none is likely to be lower.</summary>
+    /// <summary>The first dip, and any others where A_C is first negative, which is where h is lowest if it is negative at all.</summary>
     /// <exception cref="MathNet.Numerics.NonConvergenceException">A dip could not be pinned down.</exception>
     public IEnumerable<Dip> Dips()
     {
@@ -51,21 +51,27 @@ internal sealed record Stability(Neighbourhood Mating, Neighbourhood Competition
             : [];
     }
 
-    private IEnumerable<double> ScanForDips()
+    private List<double> ScanForDips()
     {
-        // J₁ ends its first negative lobe at 7.02. Past kα = 6, a blurred edge has damped every ripple below 1e-7.
-        const double FirstLobe = 7.1, Damped = 6, Farthest = 1e4, Step = 0.25;
+        // A disc's average turns waves over for kR from 3.83 to 7.02. Past kα = 6, a blurred edge has damped every ripple below 1e-7.
+        const double LobeStart = 3.8, LobeEnd = 7.1, Damped = 6, Farthest = 1e4;
         var end = Math.Min(Damped / Mating.Smoothing, Farthest);
-        var (low, lowSlope, found) = (1e-3, Slope(1e-3), false);
-        while (low < end && !(found && (Competition.Radius == 0 || low * Competition.Radius > FirstLobe)))
+        var first = DipsBetween(1e-3, end).Take(1).ToList();
+        if (first.Count == 0)
+            return first;
+        var lobeStart = Math.Max(first[0] + 1e-3, LobeStart / (Competition.Radius + (4 * Competition.Smoothing)));
+        return [.. first, .. DipsBetween(lobeStart, Math.Min(end, LobeEnd / Competition.Radius))];
+    }
+
+    private IEnumerable<double> DipsBetween(double low, double end)
+    {
+        const double Step = 0.25;
+        for (var lowSlope = low < end ? Slope(low) : 0; low < end;)
         {
             var high = low + Math.Max(Step, low / 200);
             var highSlope = Slope(high);
             if (lowSlope < 0 && highSlope >= 0)
-            {
-                found = true;
                 yield return SignChange.Between(Slope, low, high);
-            }
             (low, lowSlope) = (high, highSlope);
         }
     }
