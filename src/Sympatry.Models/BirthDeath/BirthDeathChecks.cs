@@ -34,7 +34,8 @@ internal static class BirthDeathChecks
         {
             var values = Values(model, individuals, new(1.5, 1.5, Beta: 0, Kappa: 1));
             var species = Replicas(model, values, 32, warmUp: 20, run => individuals * run.Average(steps)["richness"]);
-            return Compare($"species at β = 0, N = {individuals}", BirthDeathTheory.EwensSpecies(individuals, BirthDeathRules.From(values)), species);
+            var expected = BirthDeathTheory.EwensSpecies(individuals, BirthDeathRules.From(values));
+            return Compare($"species at β = 0, N = {individuals}", expected, species);
         }
     }
 
@@ -43,11 +44,11 @@ internal static class BirthDeathChecks
         const int Individuals = 4000;
         const double Gamma = 0.6, Low = 0.5, Halfway = (1 + Gamma) / 2;
         var values = Values(model, Individuals, new(0, Gamma, double.PositiveInfinity, Kappa: 0));
-        var shares = Replicas(model, values, 32, warmUp: 20, run => SharesBelow(run, 40, Low, Halfway));
+        var shares = Replicas(model, values, 32, warmUp: 20, run => SharesBelow(run, 20, Low, Halfway));
         return
         [
             // Those below the step form a queue, joined at rate f and served at rate γ. Other events shorten it by about 1%.
-            Compare("individuals below f = 0.5, for a step at 0.6", Low / (Gamma - Low), shares.Select(share => Individuals * share[0]), 0.1),
+            Compare("individuals below f = 0.5, at γ = 0.6", Low / (Gamma - Low), shares.Select(share => Individuals * share[0]), 0.1),
             Compare("share above f = 0.8", 0.5, shares.Select(share => 1 - share[1]), FiniteSize / Individuals),
         ];
     }
@@ -55,14 +56,15 @@ internal static class BirthDeathChecks
     private static Finding[] BoseAndFermi(Model model)
     {
         const int Individuals = 10_000;
+        const double Allowance = FiniteSize / Individuals;
         return [.. Quarters("Bose", new(1.5, 0, Beta: 0.5, Kappa: 1)), .. Quarters("Fermi", new(0, 0.5, Beta: 20, Kappa: 0))];
 
         IEnumerable<Finding> Quarters(string name, BirthDeathRules rules)
         {
             var expected = BirthDeathTheory.Distributions(rules)!.IndividualsByFitness(bins: 4);
-            var shares = Replicas(model, Values(model, Individuals, rules), 24, warmUp: 30, run => SharesBelow(run, 30, 0.5, 0.75));
-            yield return Compare($"{name}: share below f = 0.5", expected[..2].Sum(), shares.Select(share => share[0]), FiniteSize / Individuals);
-            yield return Compare($"{name}: share above f = 0.75", expected[3], shares.Select(share => 1 - share[1]), FiniteSize / Individuals);
+            var shares = Replicas(model, Values(model, Individuals, rules), 24, warmUp: 30, run => SharesBelow(run, 15, 0.5, 0.75));
+            yield return Compare($"{name}: share below f = 0.5", expected[..2].Sum(), shares.Select(share => share[0]), Allowance);
+            yield return Compare($"{name}: share above f = 0.75", expected[3], shares.Select(share => 1 - share[1]), Allowance);
         }
     }
 

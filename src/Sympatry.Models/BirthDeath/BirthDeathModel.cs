@@ -1,3 +1,4 @@
+using Sympatry.Models.BirthDeath.Drawing;
 using Sympatry.Models.BirthDeath.Theory;
 using Sympatry.Models.Checks;
 using Sympatry.Models.Figures;

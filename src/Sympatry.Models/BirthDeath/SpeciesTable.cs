@@ -30,7 +30,8 @@ internal sealed class SpeciesTable(int capacity) : IDisposable
     public ReadOnlySpan<int> Abundances => counts.Items[..Rows];
 
     /// <summary>Rows for a community of this size, so that the extinct need dropping only about once a step.</summary>
-    public static int CapacityFor(int individuals) => individuals + Math.Max(individuals / 3, Math.Min(individuals, 100_000)) + Community.Batch;
+    public static int CapacityFor(int individuals) =>
+        individuals + Math.Max(individuals / 3, Math.Min(individuals, 100_000)) + Community.Batch;
 
     /// <summary>Each species' number, abundance and fitness.</summary>
     public static IEnumerable<double[]> ReadSnapshot(BinaryReader snapshot)

@@ -19,7 +19,8 @@ public sealed class BirthDeathTheoryTests
     [InlineData(1.5, 1.5, 1, 4, .116526, .937125, .840769)]
     [InlineData(10, 0.1, 0.1, 0.1, .235535, .558144, 0)]
     [InlineData(0, 0.5, 0, 20, .717168, .741780, 0)]
-    public void The_reference_values_are_matched(double alpha, double gamma, double kappa, double beta, double richness, double fitness, double condensate)
+    public void The_reference_values_are_matched(
+        double alpha, double gamma, double kappa, double beta, double richness, double fitness, double condensate)
     {
         var theory = Predict(Values(alpha, gamma, beta, kappa));
         Assert.Equal(richness, theory["richness"], SixDigits);
@@ -55,7 +56,8 @@ public sealed class BirthDeathTheoryTests
         // With the gap closed, the levels hold ∫ g(ε) / ((γ − 1)(e^(βε) − 1)) dε.
         Assert.Equal(1, Integrate.GaussLegendre(deficit => 4 * deficit / (Math.Exp(theory["critical_beta"] * deficit) - 1), 0, 1), 1e-8);
         // A finite community nears the condensate from below.
-        var dominance = MeanAndError(Enumerable.Range(0, 8).Select(replica => After(values, 300, run => run.Average(50), replica)["dominance"]));
+        var means = Enumerable.Range(0, 8).Select(replica => After(values, 300, run => run.Average(50), replica));
+        var dominance = MeanAndError(means.Select(mean => mean["dominance"]));
         Assert.InRange(dominance.Mean, theory["condensate"] / 2, theory["condensate"] + (5 * dominance.Error));
     }
 

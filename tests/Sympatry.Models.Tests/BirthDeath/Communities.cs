@@ -13,7 +13,8 @@ internal static class Communities
 
     public static Model Engine { get; } = new BirthDeathModel();
 
-    public static ParameterValues Values(double alpha = 1.5, double gamma = 1.5, double beta = 1, double kappa = 1, int individuals = 1000) =>
+    public static ParameterValues Values(
+        double alpha = 1.5, double gamma = 1.5, double beta = 1, double kappa = 1, int individuals = 1000) =>
         BirthDeathChecks.Values(Engine, individuals, new BirthDeathRules(alpha, gamma, beta, kappa));
 
     public static ParameterValues From(this ParameterValues values, long[] abundances, double[]? fitness = null) =>
@@ -26,7 +27,10 @@ internal static class Communities
     }
 
     public static List<SpeciesRow> Rows(Scenario scenario, BinaryReader snapshot) =>
-        [.. ((TableFormat)scenario.Snapshot!).Read(snapshot).Select(row => new SpeciesRow((long)row.Cells[0], (int)row.Cells[1], row.Cells[2]))];
+    [
+        .. ((TableFormat)scenario.Snapshot!).Read(snapshot)
+            .Select(row => new SpeciesRow((long)row.Cells[0], (int)row.Cells[1], row.Cells[2])),
+    ];
 
     public static T After<T>(ParameterValues values, int steps, Func<Lockstep, T> measure, int replica = 0)
     {
@@ -41,7 +45,8 @@ internal static class Communities
         return (sample.Mean, sample.StandardDeviation / Math.Sqrt(sample.Count));
     }
 
-    public static void AssertWithinFiveErrors((double Mean, double Error) expected, (double Mean, double Error) measured, string quantity) =>
+    public static void AssertWithinFiveErrors(
+        (double Mean, double Error) expected, (double Mean, double Error) measured, string quantity) =>
         Assert.True(
             Math.Abs(measured.Mean - expected.Mean) <= (5 * double.Hypot(expected.Error, measured.Error)) + 1e-12,
             $"{quantity}: expected {expected}, but measured {measured}.");

@@ -21,7 +21,10 @@ public sealed class CommunityTests
         var values = Values(alpha, gamma, beta, kappa);
         var means = Enumerable.Range(0, 24).Select(replica => After(values, steps / 2, run => run.Average(steps / 2), replica)).ToList();
         foreach (var (index, name) in ((string[])["richness", "dominance", "evenness", "mean_fitness"]).Index())
-            AssertWithinFiveErrors((reference[2 * index], reference[(2 * index) + 1]), MeanAndError(means.Select(mean => mean[name])), name);
+        {
+            var expected = (reference[2 * index], reference[(2 * index) + 1]);
+            AssertWithinFiveErrors(expected, MeanAndError(means.Select(mean => mean[name])), name);
+        }
     }
 
     [Theory]

@@ -53,7 +53,8 @@ internal sealed class PlainCommunity
     }
 
     // e^(βf) over that of the fittest, or e^(−βf) over that of the least fit.
-    private double Weight(double fitness, double favoured) => fitness == favoured ? 1 : Math.Exp(-rules.Beta * Math.Abs(fitness - favoured));
+    private double Weight(double fitness, double favoured) =>
+        fitness == favoured ? 1 : Math.Exp(-rules.Beta * Math.Abs(fitness - favoured));
 
     private int Draw(double favoured)
     {

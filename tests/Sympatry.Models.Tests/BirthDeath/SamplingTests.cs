@@ -17,7 +17,8 @@ public sealed class SamplingTests
     [InlineData(1, 1, 50, 0.3, new[] { 0.5, 0.51, 0.53, 0.55 })]
     [InlineData(1, 1, 1024, 20, new[] { 0.249, 0.2498, 0.2503, 0.251 })]
     [InlineData(1, 1, Infinity, 1, new[] { 0.2, 0.2, 0.8, 0.8 })]
-    public void One_step_from_a_census_is_distributed_as_in_the_plain_twin(double alpha, double gamma, double beta, double kappa, double[] fitness)
+    public void One_step_from_a_census_is_distributed_as_in_the_plain_twin(
+        double alpha, double gamma, double beta, double kappa, double[] fitness)
     {
         const int Replicas = 8000;
         var values = Values(alpha, gamma, beta, kappa).From(Abundances, fitness);

@@ -13,7 +13,7 @@ internal unsafe struct FitnessBands
 {
     public const int Count = 32, GradeBits = 5, Grades = Count << GradeBits, Lots = 1 << 15;
 
-    /// <summary>For each band, what one victim adds to the <see cref="RunningTotals"/>. They are whole, so the totals never drift.</summary>
+    /// <summary>For each band, what one victim adds to the <see cref="RunningTotals"/>. Being whole, they never drift.</summary>
     public fixed long Increments[Count * Count];
 
     private fixed uint parentOdds[Grades], victimOdds[Grades];

@@ -21,7 +21,8 @@ internal sealed class BirthDeathTheory
         Enumerable.Range(0, individuals).Sum(earlier => 1 / (1 + (earlier * (rules.TotalRate - 1) / individuals)));
 
     /// <summary>A β too large to solve for is taken down to one that no figure can tell from it. Null if it has not converged.</summary>
-    public static SteadyState? Distributions(BirthDeathRules rules) => new SelfConsistency(rules with { Beta = Math.Min(rules.Beta, 1e9) }).Solve();
+    public static SteadyState? Distributions(BirthDeathRules rules) =>
+        new SelfConsistency(rules with { Beta = Math.Min(rules.Beta, 1e9) }).Solve();
 
     /// <summary>NaN if there is none, or if it lies beyond <see cref="SelfConsistency.GreatestBeta"/>.</summary>
     public static double CriticalBeta(BirthDeathRules rules)
@@ -56,7 +57,8 @@ internal sealed class BirthDeathTheory
         }
         return double.NaN;
 
-        double Excess(double logValue) => new SelfConsistency(rulesAt(Math.Exp(logValue))) is { CanCondense: true } equations ? equations.Excess() : -1;
+        double Excess(double logValue) =>
+            new SelfConsistency(rulesAt(Math.Exp(logValue))) is { CanCondense: true } equations ? equations.Excess() : -1;
     }
 
     public Prediction Predict(BirthDeathRules rules)
@@ -70,7 +72,7 @@ internal sealed class BirthDeathTheory
             return new Prediction([criticalBeta, .. Extremal(rules)], note);
         return equations.Solve() is { } state
             ? new Prediction([criticalBeta, state.Z1, state.Z2, state.Condensate, state.Richness, state.MeanFitness], note)
-            : new Prediction([criticalBeta, .. Enumerable.Repeat(double.NaN, Columns.Count - 1)], "The equations for z1 and z2 did not converge.");
+            : new Prediction([criticalBeta, .. Columns.Skip(1).Select(_ => double.NaN)], "The search for z1 and z2 did not converge.");
     }
 
     /// <summary>

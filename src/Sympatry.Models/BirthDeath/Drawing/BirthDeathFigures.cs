@@ -1,0 +1,115 @@
+using Sympatry.Models.Figures;
+
+namespace Sympatry.Models.BirthDeath.Drawing;
+
+internal static class BirthDeathFigures
+{
+    private const int MostPoints = 4, FitnessBins = SpeciesSample.FitnessBins;
+
+    public static IEnumerable<Figure> Of(IRunData run)
+    {
+        var points = run.Sample(MostPoints);
+        if (DominanceInTime(points) is { } history)
+            yield return history;
+        if (run.SnapshotSteps.Count == 0)
+            yield break;
+        var step = run.SnapshotSteps[^1];
+        var samples = points.Select(point => new SpeciesSample(point, step)).Where(sample => sample.Replicas > 0).ToList();
+        if (samples.Count == 0)
+            yield break;
+        yield return new Figure(
+            "fitness-distribution",
+            $"Individuals by the fitness of their species, at step {step}. Points are means over the replicas, with their standard errors. "
+            + "The line is the stationary theory averaged over the same bins, with any condensate in the last. "
+            + "The dashed line is the fitness of migrants, which a neutral community keeps.",
+            [.. samples.Select(FitnessChart)]);
+        yield return new Figure(
+            "abundances",
+            $"Species by their abundance, at step {step}. Points are means over the replicas, with their standard errors. "
+            + "The line is the theory, a mixture of log-series over fitness, and the dashed line is the one log-series of a neutral "
+            + "community with the same rates. Condensed species are the points above both lines at the right.",
+            [.. samples.Select(AbundanceChart)]);
+    }
+
+    private static Figure? DominanceInTime(IReadOnlyList<IPointData> points)
+    {
+        Curve[] dominance = Histories("dominance"), fitness = Histories("dominant_fitness");
+        if (!dominance.Any(curve => curve.X.Length > 1))
+            return null;
+        // The gap to the best fitness shows each takeover, where the fitness itself would seem to sit at 1.
+        Curve[] gaps = [.. fitness.Select(curve => curve with { Y = [.. curve.Y.Select(value => value < 1 ? 1 - value : double.NaN)] })];
+        return new Figure(
+            "dominance-in-time",
+            "The largest species in one replica: its share of the community, and how far its fitness falls short of 1. "
+            + "Past the critical β it holds a finite share until a fitter one takes over, and takeovers grow rarer as the community ages.",
+            [
+                new Chart("Share of the largest species", new Axis("step"), new Axis("dominance, n_max / N", 0, 1), dominance),
+                new Chart("Its turnover", new Axis("step"), new Axis("1 − dominant_fitness", Logarithmic: true), gaps),
+            ]);
+
+        Curve[] Histories(string observable) =>
+        [
+            .. points.Select((point, colour) =>
+            {
+                var (steps, values) = point.Series(observable);
+                return new Curve(point.Label, CurveStyle.Line, colour, steps, values);
+            }),
+        ];
+    }
+
+    private static Chart FitnessChart(SpeciesSample sample)
+    {
+        var rules = sample.Rules;
+        double[] centres = [.. Enumerable.Range(0, FitnessBins).Select(bin => (bin + 0.5) / FitnessBins)];
+        var (means, errors) = sample.IndividualsByFitness.Densities(sample.Replicas, _ => sample.Individuals / (double)FitnessBins);
+        double[] migrants = [.. Enumerable.Range(0, FitnessBins).Select(bin => FitnessBins * (FitterThan(bin) - FitterThan(bin + 1)))];
+        // A pile at the top would flatten the rest on a linear scale.
+        var logarithmic = means[^1] > 8;
+        List<Curve> curves = [new("migrants, ρ(f)", CurveStyle.DashedLine, 2, centres, migrants)];
+        if (sample.Theory is { } theory)
+        {
+            var name = rules switch
+            {
+                { ReplicationRate: > 0, SelectionRate: 0 } => "theory (Bose)",
+                { ReplicationRate: 0, SelectionRate: > 0 and < 1 } => double.IsInfinity(rules.Beta) ? "theory (Bak-Sneppen)" : "theory (Fermi)",
+                _ => "theory",
+            };
+            var shares = theory.IndividualsByFitness(FitnessBins);
+            curves.Add(new(name, CurveStyle.Line, 1, centres, [.. shares.Select(share => share * FitnessBins)]));
+        }
+        curves.Add(new("simulation", CurveStyle.Points, 0, centres, means, errors));
+        const string Label = "individuals, n(f) / N";
+        return logarithmic
+            ? OnLogarithmicScale(sample.Title, new Axis("fitness f", 0, 1), Label, curves)
+            : new Chart(sample.Title, new Axis("fitness f", 0, 1), new Axis(Label, Minimum: 0), curves);
+
+        double FitterThan(int bin) => Math.Pow(1 - ((double)bin / FitnessBins), rules.Kappa + 1);
+    }
+
+    private static Chart AbundanceChart(SpeciesSample sample)
+    {
+        var (means, errors) = sample.SpeciesByAbundance.Densities(sample.Replicas, AbundanceBins.Width);
+        var bins = Array.FindLastIndex(means, mean => mean > 0) + 1;
+        double[] centres = [.. Enumerable.Range(0, bins).Select(bin => Math.Min(AbundanceBins.Centre(bin), sample.Individuals))];
+        var rate = sample.Rules.TotalRate;
+        List<Curve> curves = [Expected("neutral log-series", CurveStyle.DashedLine, 2, n => Math.Pow(1 - (1 / rate), n - 1) / (rate * n))];
+        if (sample.Theory is { } theory)
+            curves.Add(Expected("theory", CurveStyle.Line, 1, theory.SpeciesOf));
+        curves.Add(new("simulation", CurveStyle.Points, 0, centres, means[..bins], errors?[..bins]));
+        return OnLogarithmicScale(sample.Title, new Axis("abundance n", Logarithmic: true), "species with n individuals", curves);
+
+        Curve Expected(string label, CurveStyle style, int colour, Func<double, double> speciesOf) =>
+            new(label, style, colour, centres, [.. centres.Select((_, bin) => sample.Individuals * AbundanceBins.Mean(bin, speciesOf))]);
+    }
+
+    /// <summary>The scale follows the last curve, the simulation, since the others fall away without end.</summary>
+    private static Chart OnLogarithmicScale(string title, Axis x, string label, List<Curve> curves)
+    {
+        var least = curves[^1].Y.Where(value => value > 0).Min() / 4;
+        return new Chart(
+            title,
+            x,
+            new Axis(label, Minimum: least, Logarithmic: true),
+            [.. curves.Select(curve => curve with { Y = [.. curve.Y.Select(value => value > least * 1e-6 ? value : double.NaN)] })]);
+    }
+}
