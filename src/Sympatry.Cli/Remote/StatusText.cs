@@ -12,7 +12,7 @@ internal static class StatusText
 {
     private const string None = "-";
     private const int MostPoints = 25;
-    private const int LongestName = 24;
+    private const int LongestName = 21;
     private const int LongestMessage = 500;
 
     public static string Brief(RunStatus run) => $"{run.Id} ({Wording.Shorten(run.Name)}) is {State(run)}, at {Percent(run.Progress)}.";
@@ -26,7 +26,8 @@ internal static class StatusText
             return $"{warning}{nodes}{(cluster.Stale ? "" : "\nNo runs.\n")}";
         var runs = PlainTable.Format(
         [
-            ["RUN", "NAME", "STATE", "DONE", "LEFT", "SIMULATIONS", "STEPS/S", "CHECKPOINT", "RECOVERIES"],
+            // A narrow terminal cuts off the last columns, so those matter least.
+            ["RUN", "NAME", "STATE", "DONE", "LEFT", "RECOVERIES", "CHECKPOINT", "STEPS/S", "SIMULATIONS"],
             .. cluster.Runs.OrderBy(run => run.IsOver()).Select(Row),
         ]);
         var errors = cluster.Runs.Where(run => run.Error is not null).Select(run => $"{run.Id}: {Wording.Shorten(run.Error, LongestMessage)}\n");
@@ -79,7 +80,7 @@ internal static class StatusText
     private static string[] Row(RunStatus run) =>
     [
         run.Id, Wording.Shorten(run.Name, LongestName), State(run), Percent(run.Progress), TimeLeft(run),
-        $"{run.SimulationsDone}/{run.Simulations}", Speed(run), Checkpoint(run), $"{run.Recoveries}",
+        $"{run.Recoveries}", Checkpoint(run), Speed(run), $"{run.SimulationsDone}/{run.Simulations}",
     ];
 
     private static string State(RunStatus run) => run.State.ToString().ToLowerInvariant();

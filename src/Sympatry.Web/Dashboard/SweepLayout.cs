@@ -10,7 +10,7 @@ namespace Sympatry.Web.Dashboard;
 
 /// <summary>
 /// Where an experiment's points go on its chart. A point has a place along the chart's axis, and a family, which is its combination of
-/// the other axes. Each family is a curve, unless there are too many: then neighbours share one, with the theory of the middle one.
+/// the other axes. Each family is a curve, unless there are too many: then neighbours share one, which follows the middle one.
 /// </summary>
 internal sealed class SweepLayout
 {
@@ -22,7 +22,7 @@ internal sealed class SweepLayout
     private readonly Experiment experiment;
     private readonly SweepAxis? axis;
     private readonly bool numeric;
-    private readonly int places, stride, families;
+    private readonly int places, stride, families, curves;
     private readonly SweepChart empty;
 
     private SweepLayout(Experiment experiment)
@@ -35,30 +35,29 @@ internal sealed class SweepLayout
         numeric = places > 1 && axis!.Values.All(value => value is NumberValue { Number: var number } && double.IsFinite(number));
         stride = experiment.Sweep.SkipWhile(each => each != axis).Skip(1).Aggregate(1, (count, each) => count * each.Values.Count);
         families = experiment.Points / places;
+        curves = Math.Min(families, MostCurves);
 
         var shown = numeric ? new ShownAxis(model.Parameters.First(each => each.Name == axis!.Parameter), axis!.Values, stride, MostTheoryPlaces) : null;
         var scale = shown is null ? null : new SweepScale(shown);
         var (from, to) = shown is null ? (0, places - 1) : (XOf(shown.Places[0]), XOf(shown.Places[^1]));
         string[]? categories = numeric || axis is null ? null : [.. axis.Values.Select(value => $"{value}")];
         empty = new(axis?.Parameter, model.OrderParameter, RunTheory.Of(experiment).Name, categories, scale?.IsLogarithmic == true, from, to, []);
-
-        var count = Math.Min(families, MostCurves);
-        int FirstOf(int curve) => ((curve * families) + count - 1) / count;
-        empty = empty with { Curves = [.. Enumerable.Range(0, count).Select(curve => TheoryOf(FirstOf(curve), FirstOf(curve + 1) - 1, scale))] };
+        empty = empty with { Curves = [.. Enumerable.Range(0, curves).Select(curve => TheoryOf(curve, scale))] };
     }
 
     public static SweepLayout Of(Experiment experiment) => Known.GetValue(experiment, static key => new SweepLayout(key));
 
     public SweepChart Chart(IEnumerable<PointAggregate> points)
     {
-        var byCurve = points.ToLookup(point => FamilyOf(point.Point) * empty.Curves.Length / families);
-        return empty with { Curves = [.. empty.Curves.Select((curve, index) => Filled(curve, byCurve[index]))] };
+        var byCurve = points.ToLookup(point => FamilyOf(point.Point) * curves / families);
+        return empty with { Curves = [.. empty.Curves.Select((curve, index) => Filled(curve, MiddleOf(index), byCurve[index]))] };
     }
 
-    private SweepCurve Filled(SweepCurve curve, IEnumerable<PointAggregate> points)
+    private SweepCurve Filled(SweepCurve curve, int middle, IEnumerable<PointAggregate> points)
     {
-        // A curve has one point at each x, so a shared one takes the first family that has reached it.
-        var own = points.DistinctBy(point => PlaceOf(point.Point)).OrderBy(point => XOf(PlaceOf(point.Point))).ToList();
+        // A curve has one point at each x, so a shared one takes the point nearest to the family whose theory it has.
+        var own = points.OrderBy(point => Math.Abs(FamilyOf(point.Point) - middle))
+            .DistinctBy(point => PlaceOf(point.Point)).OrderBy(point => XOf(PlaceOf(point.Point))).ToList();
         return curve with
         {
             X = [.. own.Select(point => XOf(PlaceOf(point.Point)))],
@@ -68,10 +67,11 @@ internal sealed class SweepLayout
         };
     }
 
-    private SweepCurve TheoryOf(int firstFamily, int lastFamily, SweepScale? scale)
+    private SweepCurve TheoryOf(int curve, SweepScale? scale)
     {
-        var label = firstFamily == lastFamily ? LabelOf(firstFamily) : $"{LabelOf(firstFamily)} to {LabelOf(lastFamily)}";
-        ParameterValues ValuesAt(int place) => experiment.PointAt(PointAt((firstFamily + lastFamily) / 2, place)).Values;
+        var (first, last) = (FirstOf(curve), FirstOf(curve + 1) - 1);
+        var label = first == last ? LabelOf(first) : $"{LabelOf(first)} to {LabelOf(last)}";
+        ParameterValues ValuesAt(int place) => experiment.PointAt(PointAt(MiddleOf(curve), place)).Values;
         var (theory, values) = (RunTheory.Of(experiment), ValuesAt(0));
         if (scale is null)
         {
@@ -90,6 +90,10 @@ internal sealed class SweepLayout
 
     private string LabelOf(int family) =>
         string.Join(", ", experiment.SweptAt(PointAt(family, 0)).Where(swept => swept.Parameter != axis?.Parameter));
+
+    private int FirstOf(int curve) => ((curve * families) + curves - 1) / curves;
+
+    private int MiddleOf(int curve) => (FirstOf(curve) + FirstOf(curve + 1) - 1) / 2;
 
     private int PlaceOf(int point) => point / stride % places;
 

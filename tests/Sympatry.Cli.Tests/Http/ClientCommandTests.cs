@@ -38,7 +38,7 @@ public sealed class ClientCommandTests(ServedNode node) : IDisposable
         var run = (await RunAsync("status", id)).Succeeded().Output;
 
         Assert.Matches("up +1 .* coordinator", cluster);
-        Assert.Matches($"{id} +experiment +completed +100% +- +6/6", cluster);
+        Assert.Matches($"{id} +experiment +completed +100% +- +0 .* 6/6", cluster);
         Assert.Matches(@"point +beta +replicas +dominance +error +theory\n0 +0 +3 .*\n1 +2 +3 .* 0\.6437\n", run);
     }
 

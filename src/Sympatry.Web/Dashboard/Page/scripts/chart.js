@@ -99,7 +99,7 @@ export class Chart {
       hooks: {
         draw: [(chart) => {
           current().traces.forEach((trace, index) => drawErrorBars(chart, trace, inks[index]));
-          markers.forEach((marker, index) => drawMarker(chart, marker, markerInks[index], index));
+          markers.forEach((marker, index) => drawMarker(chart, marker, markerInks[index]));
         }],
         setCursor: [(chart) => setText(this.#readout, describeNearest(chart, current().traces))],
       },
@@ -155,8 +155,8 @@ function drawErrorBars(chart, { x, y, error }, ink) {
   ctx.restore();
 }
 
-/** @param {import("uplot")} chart @param {Marker} marker @param {string} ink @param {number} line Keeps the labels apart. */
-function drawMarker(chart, { x, label }, ink, line) {
+/** @param {import("uplot")} chart @param {Marker} marker @param {string} ink */
+function drawMarker(chart, { x, label }, ink) {
   const { ctx, bbox } = chart;
   const [across, pixel] = [chart.valToPos(x, "x", true), devicePixelRatio];
   const side = across > bbox.left + bbox.width / 2 ? -1 : 1;
@@ -168,7 +168,7 @@ function drawMarker(chart, { x, label }, ink, line) {
   ctx.moveTo(across, bbox.top);
   ctx.lineTo(across, bbox.top + bbox.height);
   ctx.stroke();
-  ctx.fillText(label, across + side * 6 * pixel, bbox.top + line * 15 * pixel);
+  ctx.fillText(label, across + side * 6 * pixel, bbox.top);
   ctx.restore();
 }
 

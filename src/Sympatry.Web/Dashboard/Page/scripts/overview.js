@@ -2,9 +2,24 @@ import { byId, field, fill, fromTemplate, say, setText, showBadges, showList } f
 import { bytes, clock, counted, duration, percent } from "./format.js";
 import { aboutRun, isLost, isOver, nodeState, showFigures, showState } from "./status.js";
 
+// More would push the nodes off the screen.
+const FINISHED_AT_FIRST = 4;
+
+const older = byId("older");
+/** @type {LiveView | null} */
+let shown = null;
+older.addEventListener("click", () => {
+  older.ariaExpanded = String(older.ariaExpanded !== "true");
+  if (shown) showOverview(shown);
+});
+
 /** @param {LiveView} live */
-export function showOverview({ cluster, last_recoveries }) {
-  const runs = [...cluster.runs.filter((run) => !isOver(run)), ...cluster.runs.filter(isOver)];
+export function showOverview(live) {
+  const { cluster, last_recoveries } = (shown = live);
+  const [finished, expanded] = [cluster.runs.filter(isOver), older.ariaExpanded === "true"];
+  const rest = finished.slice(FINISHED_AT_FIRST).filter((run) => run.state !== "failed");
+  const runs = [...cluster.runs.filter((run) => !isOver(run)), ...finished.filter((run) => expanded || !rest.includes(run))];
+  say(older, rest.length === 0 ? null : `${expanded ? "Hide" : "Show"} ${counted(rest.length, "older run")}`);
   document.title = "Sympatry";
   setText(byId("headline"), headline(cluster));
   showBadges(byId("verdicts"), verdicts(cluster));

@@ -21,11 +21,16 @@ export function showSweep(sweep) {
   byId("run-body").classList.toggle("unswept", !parameter);
   chart.show(parameter ? plotOf(sweep, parameter) : null);
   showList(byId("sweep-legend"), curves.length > 1 ? curves : [], (curve) => curve.label, () => create("li"), (item, curve) => {
-    setText(item, curve.label);
+    setText(item, curve.critical === null ? curve.label : `${curve.label} (${criticalOf(curve)})`);
     item.style.setProperty("--mark", `var(--${curveColour(curves.indexOf(curve))})`);
   });
   table.hidden = points === 0 || !parameter;
   showTable();
+}
+
+/** @param {SweepCurve} curve */
+function criticalOf(curve) {
+  return `critical ${number(curve.critical, 3)}`;
 }
 
 /** @param {SweepChart} sweep @param {number} points */
@@ -47,16 +52,16 @@ function place({ parameter, categories }, curve, x) {
 function plotOf(sweep, parameter) {
   const { from, to, logarithmic } = sweep;
   const [margin, factor] = [sweep.categories ? 0.5 : (to - from) * 0.03, (to / from) ** 0.03];
-  const theoryColour = (/** @type {number} */ index) => (sweep.curves.length > 1 ? curveColour(index) : "curve-4");
+  const alone = sweep.curves.length === 1;
+  const theoryColour = (/** @type {number} */ index) => (alone ? "curve-4" : curveColour(index));
   return {
     xLabel: parameter,
     yLabel: sweep.observable,
     xRange: logarithmic ? [from / factor, to * factor] : [from - margin, to + margin],
     logarithmic: logarithmic ? "x" : null,
     categories: sweep.categories,
-    markers: sweep.curves.flatMap(({ critical }, index) =>
-      (critical === null ? [] : [{ x: critical, label: `critical ${number(critical, 3)}`, colour: theoryColour(index) }]))
-      .filter((marker, index, all) => all.findIndex((other) => other.x === marker.x) === index),
+    markers: sweep.curves.flatMap((curve, index) =>
+      (curve.critical === null ? [] : [{ x: curve.critical, label: alone ? criticalOf(curve) : "", colour: theoryColour(index) }])),
     traces: sweep.curves.flatMap((curve, index) => [
       {
         kind: "line", colour: theoryColour(index), x: curve.theory_x, y: curve.theory,
