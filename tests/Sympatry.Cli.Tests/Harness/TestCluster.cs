@@ -10,6 +10,8 @@ internal sealed class TestCluster(Workspace workspace, params string[] options)
 {
     public List<TestNode> Nodes { get; } = [];
 
+    public List<TestNode> Running => Nodes.FindAll(node => node.IsRunning);
+
     /// <summary>What this class's own requests carry.</summary>
     public string? Token { get; init; }
 
@@ -34,7 +36,7 @@ internal sealed class TestCluster(Workspace workspace, params string[] options)
     /// <summary>Until every running node sees exactly the running nodes as up and offering threads, under one coordinator.</summary>
     public async Task WaitUntilWholeAsync()
     {
-        var running = Nodes.FindAll(node => node.IsRunning);
+        var running = Running;
         foreach (var node in running)
         {
             await node.WaitUntilReadyAsync();
@@ -57,7 +59,7 @@ internal sealed class TestCluster(Workspace workspace, params string[] options)
 
     public async Task<TestNode> CoordinatorAsync()
     {
-        var status = await WaitForStatusAsync(Nodes.First(node => node.IsRunning), "a coordinator", status => status is { Stale: false, Coordinator: not null });
+        var status = await WaitForStatusAsync(Running[0], "a coordinator", status => status is { Stale: false, Coordinator: not null });
         return Nodes.Single(node => node.Address == status.Coordinator);
     }
 

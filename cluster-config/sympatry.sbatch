@@ -1,0 +1,29 @@
+#!/bin/bash
+# Runs one node on each allocated machine, until the time limit:
+#
+#   PGPASSWORD=... sbatch sympatry.sbatch /shared/sympatry/lab.toml
+#
+# Submit runs to any of them with 'sympatry run EXPERIMENT --server https://HOST:8558'. Runs live in the database, which must
+# outlast the job: the next job carries on with whatever this one left unfinished.
+
+#SBATCH --job-name=sympatry
+#SBATCH --nodes=4
+#SBATCH --ntasks-per-node=1
+#SBATCH --cpus-per-task=16
+#SBATCH --mem=32G
+#SBATCH --time=24:00:00
+# The nodes get SIGTERM in time to save their work, and the loss of a machine does not end the job.
+#SBATCH --signal=TERM@180
+#SBATCH --no-kill
+
+set -euo pipefail
+export SYMPATRY_CONFIG=${1:?Give the path of a node file}
+export SYMPATRY_THREADS=$SLURM_CPUS_PER_TASK
+# A quarter of the allocation is left for the node itself.
+export SYMPATRY_MEMORY=$((SLURM_MEM_PER_NODE * 3 / 4))MB
+SYMPATRY_JOIN=$(scontrol show hostnames "$SLURM_JOB_NODELIST" | sed 's/$/:4053/' | paste -sd,)
+export SYMPATRY_JOIN
+
+# The single quotes leave each machine to fill in its own name.
+srun --cpus-per-task="$SLURM_CPUS_PER_TASK" --no-kill --kill-on-bad-exit=0 --wait=0 --label \
+  sh -c 'exec sympatry node --address "$SLURMD_NODENAME:4053"'

@@ -1,0 +1,71 @@
+using System.Net;
+using Sympatry.Cli.Tests.Harness;
+
+namespace Sympatry.Cli.Tests.Clusters;
+
+/// <summary>Three nodes on PostgreSQL, which each test breaks in its own way and the next one mends.</summary>
+public sealed class Lab : IAsyncLifetime
+{
+    // Three nodes leave the lattice and the shards six threads each, which is more than a node has, so both are spread.
+    internal const int NodeThreads = 5;
+
+    private Task? prepared;
+    private Postgres? database;
+    private TestCluster? cluster;
+
+    internal Workspace Workspace { get; } = new();
+
+    internal Workload[] Workloads { get; } =
+    [
+        new("deme", 600, "[parameters]\nwidth = 96\nheight = 120\nsmoothing = 0.5", Tiles: 6),
+        new("birth-death", 12000, "replicas = 3\n[parameters]\nindividuals = 2000"),
+        new("penna", 600, "[parameters]\ncapacity = 30000\nshards = 6", Tiles: 6),
+    ];
+
+    internal Postgres Database => database!;
+
+    internal TestCluster Cluster => cluster!;
+
+    /// <summary>Puts each node in a namespace of its own. It counts only before the first test.</summary>
+    internal Network? Network { get; set; }
+
+    public ValueTask InitializeAsync() => ValueTask.CompletedTask;
+
+    public async ValueTask DisposeAsync()
+    {
+        Workspace.Dispose();
+        Network?.Dispose();
+        if (database is not null)
+            await database.DisposeAsync();
+    }
+
+    /// <summary>The status code and the body of <c>/health/ready</c>.</summary>
+    internal static async Task<(HttpStatusCode Code, string Body)> ReadinessAsync(TestNode node)
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        using var response = await http.GetAsync(new Uri(node.Url, "health/ready"));
+        return (response.StatusCode, await response.Content.ReadAsStringAsync());
+    }
+
+    /// <summary>Starts or stops nodes until just so many run, and form one cluster.</summary>
+    internal async Task MendAsync(int nodes = 3)
+    {
+        await (prepared ??= PrepareAsync());
+        foreach (var stopped in Cluster.Nodes.Where(node => !node.IsRunning).Take(nodes - Cluster.Running.Count).ToList())
+            stopped.Start();
+        await Task.WhenAll(Cluster.Running.Skip(nodes).Select(node => node.StopAsync(Signal.Term)));
+        await Cluster.WaitUntilWholeAsync();
+    }
+
+    private async Task PrepareAsync()
+    {
+        (await Workspace.RunAsync("credentials")).Succeeded();
+        database = await Postgres.CreateAsync(Network is null ? "127.0.0.1" : Network.Hub);
+        string[] options =
+        [
+            "--database", database.Url, "--threads", $"{NodeThreads}", "--certificate", "credentials/node.pem", "--token-file", "credentials/token",
+        ];
+        cluster = new TestCluster(Workspace) { Token = Workspace.Read("credentials/token").Trim() };
+        cluster.Nodes.AddRange(Enumerable.Range(0, 3).Select(_ => Network?.AddNode(Workspace, options) ?? new TestNode(Workspace, options)));
+    }
+}
