@@ -64,7 +64,7 @@ public sealed class StepTests
     public void Round_off_stays_below_the_floor_at_the_highest_density_that_is_transformed(int width)
     {
         var random = new Random(width);
-        var start = Grid(200, width, (_, x) => x < width - 100 ? 254 + random.NextDouble() : 0);
+        var start = Grid(200, width, (_, x) => x < width - 100 ? 126 + random.NextDouble() : 0);
         using var lattice = Defaults.With("smoothing", 0.5).StartingFrom(start).After(1);
         var field = lattice.Layers()[0];
         Assert.Equal(0, Grid(200, 70, (y, x) => field[y, width - 85 + x]).Cast<double>().Max());

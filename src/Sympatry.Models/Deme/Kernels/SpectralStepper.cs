@@ -13,10 +13,10 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
     where T : unmanaged, ILanes<T>
 {
     /// <summary>
-    /// A transform's round-off is below 2e-15 of the largest average in its segment, and must stay under the floor on mates.
+    /// A transform's round-off reaches about 1e-15 of the largest average in its segment, and must stay well under the floor on mates.
     /// A row of a slab that passes this is summed directly.
     /// </summary>
-    private const double LargestTransformedAverage = 256;
+    private const double LargestTransformedAverage = 128;
 
     private const int Group = StepPlan.Group;
 
