@@ -100,11 +100,7 @@ internal sealed unsafe class BandedCommunity : Community
             // The branch on the kind is a coin toss. With the kind worked out early, a wrong guess is put right sooner.
             var nextKind = state->Events.Kind(next[1]);
             if (state->IsLarge)
-            {
                 Prefetch(places + state->Events.Anyone(next[Ahead]));
-                var ifParent = Mask(state->Events.IsSelection(state->Events.Kind(next[Ahead / 2])));
-                Sse.Prefetch0(candidates + (places[state->Events.Anyone(next[Ahead / 2])].Listed & ~ifParent));
-            }
             long victim, band, listed;
             Individual* parent;
             if (state->Events.IsSelection(kind))
@@ -127,8 +123,6 @@ internal sealed unsafe class BandedCommunity : Community
                 var lot = FitnessBands.Lot(bits[1]);
                 if (lot >= (ushort)odds && (lot >= odds >> 16 || !state->KeepsVictim(places[victim].Row, band, lot)))
                     continue;
-                if (state->IsLarge)
-                    Prefetch(places + victim);
                 parent = places + state->Events.Anyone(*next);
             }
             else
@@ -139,7 +133,7 @@ internal sealed unsafe class BandedCommunity : Community
                 if (state->IsLarge)
                     Prefetch(places + state->Events.Anyone(bits[Ahead]));
                 // A migration is a replication whose parent is the next migrant and is never refused. Masks spare a second coin toss.
-                var ifMigration = Mask(state->Events.IsMigration(kind));
+                var ifMigration = -(long)Unsafe.BitCast<bool, byte>(state->Events.IsMigration(kind));
                 state->ParentBits.Next = bits + 1 + ifMigration;
                 parent = places + ((state->NextMigrant & ifMigration) | (state->Events.Anyone(*bits) & ~ifMigration));
                 state->NextMigrant -= ifMigration;
@@ -168,9 +162,6 @@ internal sealed unsafe class BandedCommunity : Community
         state->Totals = totals;
         return next;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long Mask(bool condition) => -(long)Unsafe.BitCast<bool, byte>(condition);
 
     // Both ends, since an individual may straddle two cache lines. Taking a field's address would read it, to check for null.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
