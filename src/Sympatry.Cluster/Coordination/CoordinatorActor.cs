@@ -122,7 +122,7 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
 
     private void OnNodeReport(NodeReport report)
     {
-        node.Post(Sender, new NodeHeard(cluster.SelfUniqueAddress.ToNodeId()), Self);
+        node.Post(Sender, new NodeHeard(cluster.SelfUniqueAddress.ToNodeId(), !report.Accepting && !dispatcher.HasJobOn(report.Node)), Self);
         if (dispatcher.Hear(report))
             dispatcher.Schedule(clock.Elapsed);
         PersistRecorded();

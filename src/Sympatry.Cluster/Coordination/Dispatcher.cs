@@ -48,6 +48,8 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
         }
     }
 
+    public bool HasJobOn(NodeId node) => Claims().Contains(node);
+
     /// <summary>True if the node has begun or ceased to take work.</summary>
     public bool Hear(NodeReport report)
     {

@@ -11,7 +11,8 @@ namespace Sympatry.Cluster.Hosting;
 /// <summary>A running node. If the cluster downs it, it starts a new actor system and joins again.</summary>
 internal sealed class Node : IAsyncDisposable
 {
-    private static readonly TimeSpan HandOverPatience = TimeSpan.FromMinutes(2), LeavePatience = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan HandOverPatience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan ReleasePatience = TimeSpan.FromSeconds(10), LeavePatience = TimeSpan.FromSeconds(15);
 
     private readonly NodeRuntime runtime;
     private readonly CancellationTokenSource stopping = new();
@@ -48,11 +49,14 @@ internal sealed class Node : IAsyncDisposable
     /// <summary>Has its jobs saved and given to other nodes, then leaves the cluster. Cancelling gives up on both.</summary>
     public async Task HandOverAsync(CancellationToken cancellation)
     {
+        var asked = Stopwatch.StartNew();
         runtime.Accepting = false;
         runtime.Agent.Tell(Pulse.Instance);
         runtime.Log.Note("handing-over", "Saving this node's work, and handing it over.");
         await WaitUntil(() => runtime.Computing.Count == 0, HandOverPatience, cancellation);
-        await WaitUntil(() => runtime.Parts.Count == 0, 8 * runtime.Settings.Pulse, cancellation);
+        // Only the coordinator knows whether a job is still on its way here.
+        await WaitUntil(() => runtime.Parts.Count == 0 && runtime.Witness.Heard is not { MayLeave: false }, ReleasePatience, cancellation);
+        await WaitUntil(() => runtime.Computing.Count == 0, HandOverPatience - asked.Elapsed, cancellation);
         if (runtime.System is not { } system || Akka.Cluster.Cluster.Get(system) is not { SelfMember.Status: MemberStatus.Up } cluster)
             return;
         leaving = true;

@@ -25,7 +25,7 @@ internal sealed class NodeAgent : ReceiveActor, IWithTimers
             hasShard = true;
             Report();
         });
-        Receive<NodeHeard>(heard => node.Witness.Coordinator = heard.Coordinator);
+        Receive<NodeHeard>(heard => node.Witness.Heard = heard);
         Receive<ClusterEvent.MemberUp>(up => OnUp(up.Member.UniqueAddress.ToNodeId()));
         Receive<ClusterEvent.UnreachableMember>(quiet => node.Log.Warn("node-unreachable", $"{quiet.Member.UniqueAddress.ToNodeId().Address} does not answer."));
         Receive<ClusterEvent.ReachableMember>(back => node.Log.Note("node-reachable", $"{back.Member.UniqueAddress.ToNodeId().Address} answers again."));

@@ -9,13 +9,13 @@ internal sealed class Witness
 {
     private static readonly TimeSpan Remembered = TimeSpan.FromDays(1);
     private readonly ConcurrentDictionary<NodeId, DateTimeOffset> lost = [];
-    private volatile NodeId? coordinator;
+    private volatile NodeHeard? heard;
 
-    /// <summary>The last that answered this node.</summary>
-    public NodeId? Coordinator
+    /// <summary>The last answer that this node had from a coordinator.</summary>
+    public NodeHeard? Heard
     {
-        get => coordinator;
-        set => coordinator = value;
+        get => heard;
+        set => heard = value;
     }
 
     /// <summary>Removed members that have not yet been struck from the roster.</summary>
@@ -29,12 +29,12 @@ internal sealed class Witness
 
     public void Returned(string address)
     {
-        foreach (var node in lost.Keys.Where(node => node.Address == address && node != coordinator))
+        foreach (var node in lost.Keys.Where(node => node.Address == address && node != heard?.Coordinator))
             lost.TryRemove(node, out _);
     }
 
     /// <summary>For a coordinator that is starting. Null if the one before handed over in good order.</summary>
-    public string? WhyCoordinatorChanged() => coordinator switch
+    public string? WhyCoordinatorChanged() => heard?.Coordinator switch
     {
         null => "Restarted after every node had stopped.",
         var before when lost.ContainsKey(before) => $"Lost {before.Address}, the coordinator's node.",

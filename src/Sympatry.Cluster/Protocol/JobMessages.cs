@@ -69,4 +69,5 @@ internal sealed record JobEnd(double[] OrderParameters, string? Error);
 /// <param name="Accepting">False before the node is opened for work, and while it hands its work over.</param>
 internal sealed record NodeReport(NodeId Node, int Threads, long MemoryLimitBytes, long MemoryBytes, double Load, bool Accepting) : IWireMessage;
 
-internal sealed record NodeHeard(NodeId Coordinator) : IWireMessage;
+/// <param name="MayLeave">The node takes no work, and no job is on it or on its way there.</param>
+internal sealed record NodeHeard(NodeId Coordinator, bool MayLeave) : IWireMessage;
