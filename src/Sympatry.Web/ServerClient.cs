@@ -21,12 +21,14 @@ internal sealed class ServerClient(ServerLink link) : IDisposable
 {
     public ServerLink Link => link;
 
-    public Task<ClusterStatus> StatusAsync(CancellationToken cancellation) => AskAsync<ClusterStatus>(HttpMethod.Get, "status", cancellation);
+    public Task<ClusterStatus> StatusAsync(CancellationToken cancellation) =>
+        AskAsync<ClusterStatus>(HttpMethod.Get, "status", cancellation);
 
     public Task<RunStatus[]> RunsAsync(CancellationToken cancellation) => AskAsync<RunStatus[]>(HttpMethod.Get, "runs", cancellation);
 
     /// <summary>The report is a <see cref="RunStatus"/> with the points so far.</summary>
-    public Task<RunReport> DescribeAsync(string id, CancellationToken cancellation) => AskAsync<RunReport>(HttpMethod.Get, PathOf(id), cancellation);
+    public Task<RunReport> DescribeAsync(string id, CancellationToken cancellation) =>
+        AskAsync<RunReport>(HttpMethod.Get, PathOf(id), cancellation);
 
     /// <summary>Without the points, for those who ask often.</summary>
     public Task<RunStatus> ProgressAsync(string id, CancellationToken cancellation) =>
@@ -42,13 +44,15 @@ internal sealed class ServerClient(ServerLink link) : IDisposable
 
         // It was there just now, so "not found" means that an attempt whose answer was lost has done the work.
         await link.SendAsync(
-            url => new(HttpMethod.Delete, new Uri(url, PathOf(id))), (_, _) => Task.FromResult(true), cancellation, HttpStatusCode.NotFound);
+            url => new(HttpMethod.Delete, new Uri(url, PathOf(id))), (_, _) => Task.FromResult(true), cancellation,
+            HttpStatusCode.NotFound);
     }
 
     public async Task<Experiment> ExperimentAsync(string id, IReadOnlyList<Model> catalog, CancellationToken cancellation)
     {
         Task<byte[]> GetAsync(string path) => link.SendAsync(
-            url => new(HttpMethod.Get, new Uri(url, $"{PathOf(id)}/{path}")), (body, token) => body.ReadAsByteArrayAsync(token), cancellation);
+            url => new(HttpMethod.Get, new Uri(url, $"{PathOf(id)}/{path}")), (body, token) => body.ReadAsByteArrayAsync(token),
+            cancellation);
 
         List<InputFile> files = [];
         foreach (var name in (await DescribeAsync(id, cancellation)).Inputs)
@@ -79,7 +83,8 @@ internal sealed class ServerClient(ServerLink link) : IDisposable
         var path = $"{PathOf(id)}/results.zip{(parquet ? "?format=parquet" : "")}";
         using var staging = new Staging(folder, "fetch");
         using var archive = staging.Scratch();
-        await link.SendAsync(url => new(HttpMethod.Get, new Uri(url, path)), (body, token) => SaveAsync(body, archive, token), cancellation);
+        await link.SendAsync(
+            url => new(HttpMethod.Get, new Uri(url, path)), (body, token) => SaveAsync(body, archive, token), cancellation);
         FetchedResults.Unpack(archive, staging, cancellation);
     }
 

@@ -12,7 +12,8 @@ internal sealed record WebSettings(Uri Url, string? Token, bool Insecure, X509Ce
     public bool IsLoopback => IsLoopbackName(Url.Host);
 
     public static bool IsLoopbackName(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+            || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
     /// <summary>Reads the URL of a node. A bare HOST:PORT means http.</summary>
     /// <param name="option">The flag that gave it, for the message.</param>
@@ -30,7 +31,8 @@ internal sealed record WebSettings(Uri Url, string? Token, bool Insecure, X509Ce
     public static void ValidateToken(string? token)
     {
         if (token is not null && (token.Length == 0 || token.AsSpan().ContainsAnyExceptInRange('!', '~')))
-            throw new BadInputException("The token must be one word of ASCII letters, digits and punctuation, since it travels in a header.");
+            throw new BadInputException(
+                "The token must be one word of ASCII letters, digits and punctuation, since it travels in a header.");
     }
 
     /// <exception cref="BadInputException">These settings cannot be served, or not safely.</exception>
@@ -42,7 +44,8 @@ internal sealed record WebSettings(Uri Url, string? Token, bool Insecure, X509Ce
         if (!IsLoopback && Token is null && !Insecure)
         {
             throw new BadInputException(
-                $"--http {Url} can be reached from other machines, so it needs a token. Set SYMPATRY_TOKEN, or pass --insecure to let anyone in.");
+                $"--http {Url} can be reached from other machines, so it needs a token. "
+                + "Set SYMPATRY_TOKEN, or pass --insecure to let anyone in.");
         }
         if (Url.Scheme == Uri.UriSchemeHttps && Certificate is not { HasPrivateKey: true })
             throw new BadInputException($"--http {Url} needs a certificate with its private key. Pass --certificate, or use http.");

@@ -13,7 +13,7 @@ internal static class ControlCommands
     [
         Create("pause", "Checkpoint a run on a cluster, and free its threads.", (client, id) => ControlAsync(client, id, RunCommand.Pause)),
         Create("resume", "Carry on with a paused or failed run.", (client, id) => ControlAsync(client, id, RunCommand.Resume)),
-        Create("cancel", "Stop a run for good. Its finished simulations can still be fetched.", (client, id) => ControlAsync(client, id, RunCommand.Cancel)),
+        Create("cancel", "Stop a run for good, keeping its results so far.", (client, id) => ControlAsync(client, id, RunCommand.Cancel)),
         Create("delete", "Remove a run and its results from the cluster.", DeleteAsync),
     ];
 

@@ -16,7 +16,8 @@ internal static class FetchCommand
         var (format, server) = (new FormatOption(), new ServerOptions());
         format.AddTo(command);
         server.AddTo(command);
-        command.SetAction((parsed, _) => FetchAsync(parsed.GetRequiredValue(run), parsed.GetValue(output), format.WantsParquet(parsed), server, parsed));
+        command.SetAction(
+            (parsed, _) => FetchAsync(parsed.GetRequiredValue(run), parsed.GetValue(output), format.WantsParquet(parsed), server, parsed));
         return command.WithExamples("sympatry fetch RUN", "sympatry fetch RUN --out results/overnight --format parquet");
     }
 

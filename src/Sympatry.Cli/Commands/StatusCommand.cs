@@ -12,7 +12,7 @@ internal static class StatusCommand
 {
     public static Command Create()
     {
-        var run = new Argument<string?>("RUN") { Description = "A run's id. Without it, the whole cluster.", Arity = ArgumentArity.ZeroOrOne };
+        var run = new Argument<string?>("RUN") { Description = "A run's id [default: the cluster]", Arity = ArgumentArity.ZeroOrOne };
         var json = new Option<bool>("--json") { Description = "Print the API's JSON; with --watch, one object a line" };
         var watch = new Option<bool>("--watch") { Description = "Keep it up to date, until Ctrl-C or the end of RUN" };
         var all = new Option<bool>("--all") { Description = "List every finished run, not only the latest" };
@@ -74,7 +74,9 @@ internal static class StatusCommand
                 return (Choose(run, StatusText.Of), run.IsOver());
             }
             var cluster = await client.StatusAsync(CancellationToken.None);
-            return (Choose(allRuns ? cluster with { Runs = await client.RunsAsync(CancellationToken.None) } : cluster, StatusText.Of), false);
+            if (allRuns)
+                cluster = cluster with { Runs = await client.RunsAsync(CancellationToken.None) };
+            return (Choose(cluster, StatusText.Of), false);
         }
 
         private string Choose<T>(T value, Func<T, string> describe) =>

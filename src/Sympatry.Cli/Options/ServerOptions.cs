@@ -70,7 +70,8 @@ internal sealed class TokenOptions
     }
 
     public string? Read(ParseResult parsed) =>
-        (parsed.GetValue(token) ?? InFile(parsed.GetValue(file)) ?? Variable("SYMPATRY_TOKEN") ?? InFile(Variable("SYMPATRY_TOKEN_FILE")))?.Trim();
+        (parsed.GetValue(token) ?? InFile(parsed.GetValue(file)) ?? Variable("SYMPATRY_TOKEN")
+            ?? InFile(Variable("SYMPATRY_TOKEN_FILE")))?.Trim();
 
     private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 

@@ -30,7 +30,8 @@ internal static class StatusText
             ["RUN", "NAME", "STATE", "DONE", "LEFT", "RECOVERIES", "CHECKPOINT", "STEPS/S", "SIMULATIONS"],
             .. cluster.Runs.OrderBy(run => run.IsOver()).Select(Row),
         ]);
-        var errors = cluster.Runs.Where(run => run.Error is not null).Select(run => $"{run.Id}: {Wording.Shorten(run.Error, LongestMessage)}\n");
+        var errors = cluster.Runs.Where(run => run.Error is not null)
+            .Select(run => $"{run.Id}: {Wording.Shorten(run.Error, LongestMessage)}\n");
         return $"{warning}{nodes}\n{runs}{string.Concat(errors)}";
     }
 
@@ -51,7 +52,8 @@ internal static class StatusText
             ["checkpoint", Checkpoint(run)],
             ["nodes", run.Nodes.Length == 0 ? None : Wording.Join(run.Nodes)],
             ["recoveries", $"{run.Recoveries}"],
-            .. run.RecentRecoveries.Select(each => new[] { "", $"{each.At.ToLocalTime():MMM d HH:mm}  {Wording.Shorten(each.Cause, LongestMessage)}" }),
+            .. run.RecentRecoveries.Select(each =>
+                new[] { "", $"{each.At.ToLocalTime():MMM d HH:mm}  {Wording.Shorten(each.Cause, LongestMessage)}" }),
         ]);
         return run.Points.Length == 0 ? facts : $"{facts}\n{Points(run)}";
     }
@@ -73,7 +75,8 @@ internal static class StatusText
         _ =>
         [
             node.Address, node.Status, $"{node.Threads}", $"{node.Parts}", $"{node.Load * 100:0}%",
-            $"{Wording.Bytes(node.MemoryBytes)} of {Wording.Bytes(node.MemoryLimitBytes)}", node.Address == coordinator ? "coordinator" : "",
+            $"{Wording.Bytes(node.MemoryBytes)} of {Wording.Bytes(node.MemoryLimitBytes)}",
+            node.Address == coordinator ? "coordinator" : "",
         ],
     };
 

@@ -15,7 +15,8 @@ internal static class ApiDescription
     public static void Configure(OpenApiOptions options) => options
         .AddDocumentTransformer((document, _, _) =>
         {
-            document.Info = new OpenApiInfo { Title = "Sympatry", Version = Product.Version, Description = "Every node serves the same API." };
+            document.Info =
+                new OpenApiInfo { Title = "Sympatry", Version = Product.Version, Description = "Every node serves the same API." };
             document.Servers = [];
             document.Tags = null;
 
@@ -48,7 +49,8 @@ internal static class ApiDescription
     }
 
     // Accepts() would also make routing refuse every other content type.
-    public static RouteHandlerBuilder TakesExperiment(this RouteHandlerBuilder route) => route.AddOpenApiOperationTransformer((operation, _, _) =>
+    public static RouteHandlerBuilder TakesExperiment(this RouteHandlerBuilder route) =>
+        route.AddOpenApiOperationTransformer((operation, _, _) =>
     {
         var file = new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" };
         var form = new OpenApiSchema

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.WebUtilities;
 using Sympatry.Cluster;
+using Sympatry.Cluster.Storage;
 using Sympatry.Experiments;
 using Sympatry.Experiments.Text;
 using Sympatry.Web.Guards;
@@ -11,7 +12,8 @@ namespace Sympatry.Web.Api;
 /// <param name="Detail">Where, what, and what to do.</param>
 /// <param name="Line">The line of the experiment's text, from 1, if the fault has one.</param>
 internal sealed record Problem(
-    string Type, string Title, int Status, string Detail, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Line = null)
+    string Type, string Title, int Status, string Detail,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] int? Line = null)
 {
     public const string MediaType = "application/problem+json";
 }
@@ -49,8 +51,8 @@ internal static class Problems
     // Routing refuses with a bare status.
     private static string? ExplainRouting(HttpContext context) => context.Response.StatusCode switch
     {
-        StatusCodes.Status400BadRequest =>
-            $"The value of {Wording.Join([.. context.Request.Query.Keys.Select(key => Wording.Quote(key))], "or")} is not of the type that /openapi.json gives.",
+        StatusCodes.Status400BadRequest when context.Request.Query.Keys.Select(key => Wording.Quote(key)).ToList() is var keys =>
+            $"The value of {Wording.Join(keys, "or")} is not of the type that /openapi.json gives.",
         StatusCodes.Status404NotFound => "There is no such route. /openapi.json lists them.",
         StatusCodes.Status405MethodNotAllowed => $"This route takes {context.Response.Headers.Allow}.",
         _ => null,
@@ -64,7 +66,7 @@ internal static class Problems
         RunStateException => StatusCodes.Status409Conflict,
         TooLargeException => StatusCodes.Status422UnprocessableEntity,
         BadInputException => StatusCodes.Status400BadRequest,
-        ClusterUnavailableException => StatusCodes.Status503ServiceUnavailable,
+        ClusterUnavailableException or StorageException => StatusCodes.Status503ServiceUnavailable,
         _ => StatusCodes.Status500InternalServerError,
     };
 

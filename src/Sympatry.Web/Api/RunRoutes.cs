@@ -29,7 +29,8 @@ internal sealed class RunRoutes(ClusterClient cluster, CancellationToken stoppin
     }
 
     private void MapControl(IEndpointRouteBuilder routes, string verb, RunCommand command, string summary) =>
-        routes.MapPost($"/runs/{{id}}/{verb}", (string id, CancellationToken cancellation) => cluster.ControlAsync(id, command, cancellation))
+        routes.MapPost(
+            $"/runs/{{id}}/{verb}", (string id, CancellationToken cancellation) => cluster.ControlAsync(id, command, cancellation))
             .Named($"{verb}_run", summary, 404, 409, 503);
 
     private async Task<RunReport> ReportAsync(string id, bool? points, CancellationToken cancellation)

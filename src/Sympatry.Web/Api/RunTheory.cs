@@ -7,7 +7,7 @@ using Sympatry.Results.Tables;
 
 namespace Sympatry.Web.Api;
 
-/// <summary>The theory of a run's order parameter. Each point is solved once, since solvers take time from the run that is watched.</summary>
+/// <summary>The theory of a run's order parameter. Each point is solved once, since solvers take time from the run.</summary>
 internal sealed class RunTheory
 {
     private static readonly TimeSpan SolvingTime = TimeSpan.FromSeconds(2);
@@ -38,7 +38,7 @@ internal sealed class RunTheory
 
     public double At(ParameterValues values) => column < 0 ? double.NaN : cells.At(values).Values[column];
 
-    /// <summary>A function from a point's number to its theory, or NaN. It solves for a bounded time, and leaves the rest to the next one.</summary>
+    /// <summary>From a point's number to its theory, or NaN. It solves for a bounded time, and leaves the rest to the next.</summary>
     public Func<int, double> Lookup()
     {
         var started = Stopwatch.GetTimestamp();

@@ -33,7 +33,8 @@ internal static class SubmissionReader
         return ExperimentLoader.Load(new ExperimentBundle(ExperimentLoader.Decode(text.Content, text.Name), files), catalog, text.Name);
     }
 
-    private static async Task<(InputFile Text, List<InputFile> Files)> ReadFormAsync(Stream body, string? boundary, CancellationToken cancellation)
+    private static async Task<(InputFile Text, List<InputFile> Files)> ReadFormAsync(
+        Stream body, string? boundary, CancellationToken cancellation)
     {
         if (boundary is not { Length: > 0 and <= 70 })
             throw Malformed("its Content-Type needs a boundary of 1 to 70 characters");
@@ -87,7 +88,8 @@ internal static class SubmissionReader
 
     private static RefusedException TooLarge() => new(
         StatusCodes.Status413PayloadTooLarge,
-        $"The request is too large. An experiment may have {Wording.Bytes(Limits.ExperimentBytes)}, and its input files {Wording.Bytes(Limits.InputBytes)}.");
+        $"The request is too large. An experiment may have {Wording.Bytes(Limits.ExperimentBytes)}, "
+        + $"and its input files {Wording.Bytes(Limits.InputBytes)}.");
 
     private static RefusedException Malformed(string fault) => new(StatusCodes.Status400BadRequest, $"The form cannot be read: {fault}.");
 }

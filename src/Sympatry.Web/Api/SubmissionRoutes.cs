@@ -11,7 +11,8 @@ namespace Sympatry.Web.Api;
 /// <param name="MemoryBytes">An estimate for the largest simulation.</param>
 /// <param name="DiskBytes">An estimate for the results.</param>
 internal sealed record Verdict(
-    bool Valid, string? Error, int? Line, int Points, int Simulations, double MemoryBytes, double DiskBytes, IReadOnlyList<string> Warnings);
+    bool Valid, string? Error, int? Line, int Points, int Simulations, double MemoryBytes, double DiskBytes,
+    IReadOnlyList<string> Warnings);
 
 internal sealed record BundledExample(string Name, string Summary, string Toml);
 
@@ -25,10 +26,11 @@ internal sealed class SubmissionRoutes(ClusterClient cluster)
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapPost("/runs", SubmitAsync).TakesExperiment()
-            .Named("submit_run", "Starts a run, and answers once it is stored. The same Idempotency-Key gives the same run.", 400, 404, 413, 422, 503);
+            .Named("submit_run", "Stores and starts a run. The same Idempotency-Key gives the same run.", 400, 404, 413, 422, 503);
         routes.MapPost("/check", CheckAsync).TakesExperiment()
-            .Named("check_experiment", "Validates an experiment without starting it. An invalid one also gets 200, with the fault.", 400, 413);
-        routes.MapGet("/examples", () => Examples.All.Select(example => new BundledExample(example.Name, example.Description, example.Text)))
+            .Named("check_experiment", "Validates an experiment, and starts nothing. An invalid one also gets 200.", 400, 413);
+        routes.MapGet(
+            "/examples", () => Examples.All.Select(example => new BundledExample(example.Name, example.Description, example.Text)))
             .Named("list_examples", "The bundled experiments.");
     }
 

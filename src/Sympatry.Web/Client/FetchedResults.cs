@@ -38,14 +38,16 @@ internal static partial class FetchedResults
         }
     }
 
-    private static bool IsSafe(string name) => ResultName().IsMatch(name) && !name.StartsWith("state.db", StringComparison.OrdinalIgnoreCase);
+    private static bool IsSafe(string name) =>
+        ResultName().IsMatch(name) && !name.StartsWith("state.db", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Removes what an earlier numbering of the points or another format left. A file with any other name is the user's.</summary>
     private static void RemoveStale(string folder, HashSet<string> fresh)
     {
         var fields = Path.Combine(folder, "fields");
         var present = Directory.Exists(fields) ? Directory.EnumerateFiles(fields).Select(path => $"fields/{Path.GetFileName(path)}") : [];
-        var copies = fresh.Where(name => name.EndsWith(".csv", StringComparison.Ordinal)).Select(name => Path.ChangeExtension(name, ".parquet"));
+        var copies = fresh.Where(name => name.EndsWith(".csv", StringComparison.Ordinal))
+            .Select(name => Path.ChangeExtension(name, ".parquet"));
         foreach (var name in present.Where(name => FieldName().IsMatch(name)).Concat(copies).Except(fresh).ToList())
             File.Delete(Path.Combine(folder, name));
     }

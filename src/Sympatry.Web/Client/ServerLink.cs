@@ -157,7 +157,8 @@ internal sealed class ServerLink : IDisposable
         var problem = response.Content.Headers.ContentType?.MediaType == Problem.MediaType
             ? await response.Content.ReadFromJsonAsync<Problem>(ApiJson.Options, cancellation)
             : null;
-        var detail = Wording.Shorten(problem?.Detail ?? $"{NameOf(url)} answered {(int)response.StatusCode}. Check --server.", LongestMessage);
+        var detail = Wording.Shorten(
+            problem?.Detail ?? $"{NameOf(url)} answered {(int)response.StatusCode}. Check --server.", LongestMessage);
         return (int)response.StatusCode switch
         {
             401 when http.DefaultRequestHeaders.Authorization is null =>

@@ -20,7 +20,8 @@ internal static class TrustedCertificates
             X509Certificate2Collection certificates = [];
             certificates.ImportFromPem(Encoding.UTF8.GetString(content));
             return certificates.Count > 0 ? certificates
-                : X509Certificate2.GetCertContentType(content) == X509ContentType.Pkcs12 ? X509CertificateLoader.LoadPkcs12Collection(content, null)
+                : X509Certificate2.GetCertContentType(content) == X509ContentType.Pkcs12
+                    ? X509CertificateLoader.LoadPkcs12Collection(content, null)
                 : [X509CertificateLoader.LoadCertificate(content)];
         }
         catch (Exception error) when (error is CryptographicException or ArgumentException)

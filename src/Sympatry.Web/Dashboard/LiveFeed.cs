@@ -11,7 +11,8 @@ namespace Sympatry.Web.Dashboard;
 /// <param name="LastRecoveries">By run, for those that have had one.</param>
 /// <param name="Run">The run that was asked for, once it has been heard of.</param>
 /// <param name="Stale">The coordinator did not answer, so the runs are as last heard.</param>
-internal sealed record LiveView(ClusterStatus Cluster, Dictionary<string, Recovery> LastRecoveries, LiveRun? Run, bool RunMissing, bool Stale);
+internal sealed record LiveView(
+    ClusterStatus Cluster, Dictionary<string, Recovery> LastRecoveries, LiveRun? Run, bool RunMissing, bool Stale);
 
 internal sealed record LiveRun(RunStatus Status, Recovery[] Recoveries, SweepChart Sweep, SimulationView? Simulation);
 
@@ -33,7 +34,8 @@ internal sealed class LiveFeed(ClusterClient cluster)
         Task<Frame> current;
         lock (channel)
         {
-            if (channel.Frame is null || (channel.Frame.IsCompleted && (fresh == true || Stopwatch.GetElapsedTime(channel.Begun) > Freshness)))
+            if (channel.Frame is null
+                || (channel.Frame.IsCompleted && (fresh == true || Stopwatch.GetElapsedTime(channel.Begun) > Freshness)))
                 (channel.Begun, channel.Frame) = (Stopwatch.GetTimestamp(), Task.Run(() => MakeAsync(run, channel)));
             current = channel.Frame;
         }

@@ -18,7 +18,8 @@ internal static class PageFiles
         routes.MapGet("/", (HttpResponse response) => Send("index.html", response)).AllowAnonymous()
             .Produces<string>(contentType: "text/html").Named("dashboard", "The dashboard.");
         routes.MapGet("/dashboard/{name}", Send).AllowAnonymous()
-            .Produces<string>(contentType: "text/javascript").Named("dashboard_file", "A script, style sheet or image of the dashboard.", 404);
+            .Produces<string>(contentType: "text/javascript")
+            .Named("dashboard_file", "A script, style sheet or image of the dashboard.", 404);
     }
 
     private static IResult Send(string name, HttpResponse response)

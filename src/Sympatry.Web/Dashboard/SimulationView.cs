@@ -18,7 +18,8 @@ internal sealed record SimulationView(
             preview.Step,
             experiment.Steps,
             [.. preview.Series.Select(row => row.Step)],
-            observables.Index().ToDictionary(each => each.Item, each => preview.Series.Select(row => row.Observables[each.Index].Plotted()).ToArray()),
+            observables.Index()
+                .ToDictionary(each => each.Item, each => preview.Series.Select(row => row.Observables[each.Index].Plotted()).ToArray()),
             preview.Picture is { Values.Length: > 0 } picture ? PictureView.Of(picture) : null,
             preview.Parts);
     }
@@ -26,7 +27,8 @@ internal sealed record SimulationView(
 
 /// <param name="Shades">A lattice's rows, from 0 for a density of 0 to 255 for the maximum.</param>
 /// <param name="Counts">The values of any other kind of picture.</param>
-internal sealed record PictureView(PictureKind Kind, int Width, string XLabel, string YLabel, float Maximum, byte[]? Shades, float[]? Counts)
+internal sealed record PictureView(
+    PictureKind Kind, int Width, string XLabel, string YLabel, float Maximum, byte[]? Shades, float[]? Counts)
 {
     public static PictureView Of(Picture picture)
     {
@@ -35,6 +37,7 @@ internal sealed record PictureView(PictureKind Kind, int Width, string XLabel, s
         var shades = picture.Kind == PictureKind.Lattice
             ? Array.ConvertAll(values, value => maximum > 0 ? (byte)MathF.Round(value / maximum * 255) : (byte)0)
             : null;
-        return new PictureView(picture.Kind, picture.Width, picture.XLabel, picture.YLabel, maximum, shades, shades is null ? values : null);
+        return new PictureView(
+            picture.Kind, picture.Width, picture.XLabel, picture.YLabel, maximum, shades, shades is null ? values : null);
     }
 }

@@ -37,13 +37,16 @@ internal sealed class SweepLayout
         families = experiment.Points / places;
         curves = Math.Min(families, MostCurves);
 
-        var shown = numeric ? new ShownAxis(model.Parameters.First(each => each.Name == axis!.Parameter), axis!.Values, stride, MostTheoryPlaces) : null;
+        var shown = numeric ? new ShownAxis(Parameter, axis!.Values, stride, MostTheoryPlaces) : null;
         var scale = shown is null ? null : new SweepScale(shown);
         var (from, to) = shown is null ? (0, places - 1) : (XOf(shown.Places[0]), XOf(shown.Places[^1]));
         string[]? categories = numeric || axis is null ? null : [.. axis.Values.Select(value => $"{value}")];
-        empty = new(axis?.Parameter, model.OrderParameter, RunTheory.Of(experiment).Name, categories, scale?.IsLogarithmic == true, from, to, []);
+        empty = new(
+            axis?.Parameter, model.OrderParameter, RunTheory.Of(experiment).Name, categories, scale?.IsLogarithmic == true, from, to, []);
         empty = empty with { Curves = [.. Enumerable.Range(0, curves).Select(curve => TheoryOf(curve, scale))] };
     }
+
+    private Parameter Parameter => experiment.Model.Parameters.First(each => each.Name == axis!.Parameter);
 
     public static SweepLayout Of(Experiment experiment) => Known.GetValue(experiment, static key => new SweepLayout(key));
 
@@ -80,7 +83,7 @@ internal sealed class SweepLayout
         }
 
         var critical = experiment.Model.CriticalValue(axis!.Parameter, values);
-        var whole = experiment.Model.Parameters.Any(each => each.Name == axis.Parameter && each is NumberParameter { Whole: true });
+        var whole = Parameter is NumberParameter { Whole: true };
         double XAt(double position) => Math.Clamp(scale.NumberAt(position), empty.From, empty.To);
         double[] Predict(double position) => [theory.At(values.With(axis.Parameter, whole ? Math.Round(XAt(position)) : XAt(position)))];
         var line = theory.Name is null ? [] : SmoothLines.Sample(Predict, scale.Start, scale.End, scale.Position(critical));

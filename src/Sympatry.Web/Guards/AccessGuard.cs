@@ -5,7 +5,7 @@ using Sympatry.Web.Api;
 
 namespace Sympatry.Web.Guards;
 
-/// <summary>Keeps out other sites' pages and, where a token is set, all who lack it. Routes marked anonymous tell nothing about runs.</summary>
+/// <summary>Keeps out other sites' pages and, where a token is set, all who lack it. Anonymous routes tell nothing of runs.</summary>
 internal sealed class AccessGuard(WebSettings settings, DownloadTickets tickets)
 {
     private const string Scheme = "Bearer ";
@@ -22,7 +22,8 @@ internal sealed class AccessGuard(WebSettings settings, DownloadTickets tickets)
 
         // A site can point its own name at 127.0.0.1, and the browser then takes the node for that site.
         if (tokenHash is null && settings.IsLoopback && !WebSettings.IsLoopbackName(request.Host.Host))
-            throw new RefusedException(StatusCodes.Status403Forbidden, "Without a token, this node answers only as localhost or 127.0.0.1.");
+            throw new RefusedException(
+                StatusCodes.Status403Forbidden, "Without a token, this node answers only as localhost or 127.0.0.1.");
         if (tokenHash is null || tickets.Admit(request))
             return next(context);
 

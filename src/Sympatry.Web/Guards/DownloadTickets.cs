@@ -20,7 +20,8 @@ internal sealed class DownloadTickets
         && request.Query["ticket"] is [{ } ticket]
         && long.TryParse(ticket.Split('.')[0], CultureInfo.InvariantCulture, out var expiry)
         && expiry >= Now
-        && CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(ticket), Encoding.UTF8.GetBytes(Sign(request.Path.Value!, expiry)));
+        && CryptographicOperations.FixedTimeEquals(
+            Encoding.UTF8.GetBytes(ticket), Encoding.UTF8.GetBytes(Sign(request.Path.Value!, expiry)));
 
     private string Sign(string path, long expiry) =>
         $"{expiry}.{Convert.ToHexStringLower(HMACSHA256.HashData(key, Encoding.UTF8.GetBytes($"{expiry} {path}")))}";

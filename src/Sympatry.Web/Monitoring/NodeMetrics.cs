@@ -30,7 +30,7 @@ internal static class NodeMetrics
         Add("checkpoints", "Checkpoints saved on this node.", counters.Checkpoints);
         Add("checkpoint_seconds", "Time that this node spent saving checkpoints.", counters.CheckpointSeconds);
         var sent = metrics.CreateCounter(
-            "sympatry_message_bytes_total", "Bytes that parts on this node sent to their peers: halo rows for deme, migrants for penna.", "model");
+            "sympatry_message_bytes_total", "Bytes that this node's parts sent: halo rows for deme, migrants for penna.", "model");
         foreach (var model in cluster.Catalog)
             sent.WithLabels(model.Name).IncTo(counters.MessageBytes.GetValueOrDefault(model.Name));
     }
@@ -72,7 +72,8 @@ internal static class NodeMetrics
         foreach (var state in Enum.GetValues<RunState>())
             states.WithLabels(state.ToString().ToLowerInvariant()).Set(runs.Count(run => run.State == state));
         metrics.CreateGauge("sympatry_steps_per_second", "Throughput of the whole cluster.").Set(runs.Sum(run => run.StepsPerSecond));
-        var recoveries = metrics.CreateCounter("sympatry_recoveries_total", "Times that a run went back to a checkpoint.", "run", "name", "model");
+        var recoveries = metrics.CreateCounter(
+            "sympatry_recoveries_total", "Times that a run went back to a checkpoint.", "run", "name", "model");
         foreach (var run in runs)
             recoveries.WithLabels(run.Id, run.Name, run.Model).IncTo(run.Recoveries);
         Add("progress_ratio", "Progress of an unfinished run.", run => run.Progress);

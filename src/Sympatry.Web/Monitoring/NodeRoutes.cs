@@ -16,7 +16,7 @@ internal sealed class NodeRoutes(ClusterClient cluster, WebSettings settings)
         routes.MapGet("/health/live", () => new Health("live")).AllowAnonymous()
             .Named("live", "Answers while the process does.");
         routes.MapGet("/health/ready", ReadyAsync).AllowAnonymous()
-            .Named("ready", "200 while the node is in a cluster with a coordinator and a database, and otherwise 503 with the reason.", 503);
+            .Named("ready", "200 while the node has a coordinator and a database, and otherwise 503 with the reason.", 503);
 
         // Some load balancers, and wget --spider, probe with HEAD.
         routes.MapMethods("/health/live", [HttpMethods.Head], () => new Health("live")).AllowAnonymous().ExcludeFromDescription();

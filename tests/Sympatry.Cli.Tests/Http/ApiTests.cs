@@ -28,7 +28,8 @@ public sealed partial class ApiTests(ServedNode node)
         foreach (var run in new[] { status["runs"]![0], (await node.GetAsync("runs"))[0], await node.GetAsync($"runs/{id}") })
         {
             Assert.All(RunKeys, key => Assert.True(run!.AsObject().ContainsKey(key), key));
-            Assert.Equal((id, "completed", 1.0, 6), ((string)run!["id"]!, (string)run["state"]!, (double)run["progress"]!, (int)run["simulations_done"]!));
+            Assert.Equal((id, "completed", 1.0, 6),
+                ((string)run!["id"]!, (string)run["state"]!, (double)run["progress"]!, (int)run["simulations_done"]!));
         }
     }
 
@@ -67,14 +68,16 @@ public sealed partial class ApiTests(ServedNode node)
     public async Task A_run_is_paused_resumed_cancelled_and_deleted()
     {
         var id = await node.SubmitAsync(Endless, "?checkpoint_seconds=0.5");
-        async Task<string?> ControlAsync(string verb) => (string?)(await JsonOf(await node.PostAsync($"runs/{id}/{verb}"), HttpStatusCode.OK))["state"];
+        async Task<string?> ControlAsync(string verb) =>
+            (string?)(await JsonOf(await node.PostAsync($"runs/{id}/{verb}"), HttpStatusCode.OK))["state"];
 
         Assert.Equal("paused", await ControlAsync("pause"));
         Assert.Equal("paused", await ControlAsync("pause"));
         await ControlAsync("resume");
         await node.WaitForAsync(id, "running");
         Assert.Equal("cancelled", await ControlAsync("cancel"));
-        Assert.Contains("cancelled", await ProblemOf(await node.PostAsync($"runs/{id}/pause"), HttpStatusCode.Conflict), StringComparison.Ordinal);
+        Assert.Contains(
+            "cancelled", await ProblemOf(await node.PostAsync($"runs/{id}/pause"), HttpStatusCode.Conflict), StringComparison.Ordinal);
         Assert.Equal(HttpStatusCode.NoContent, (await node.Http.DeleteAsync($"runs/{id}", Cancellation)).StatusCode);
         await ProblemOf(await node.Http.GetAsync($"runs/{id}", Cancellation), HttpStatusCode.NotFound);
         Assert.True((bool)(await node.GetAsync($"live?run={id}"))["run_missing"]!);
@@ -105,7 +108,8 @@ public sealed partial class ApiTests(ServedNode node)
         workspace.Write("forest.toml", "model = \"birth-death\"\nsteps = 1\n[parameters]\ninitial = \"data/plot.csv\"");
         workspace.Write("data/plot.csv", "species,abundance\noak,7\nash,3\n");
         async Task<JsonNode> CurlAsync(params string[] body) => JsonNode.Parse(
-            (await workspace.StartProgram("curl", ["-sS", "--noproxy", "*", .. body, $"{node.Url}runs"]).WaitForExitAsync()).Succeeded().Output)!;
+            (await workspace.StartProgram("curl", ["-sS", "--noproxy", "*", .. body, $"{node.Url}runs"]).WaitForExitAsync()).Succeeded()
+                .Output)!;
 
         Assert.Equal(6, (int?)(await CurlAsync("--data-binary", "@plain.toml"))["simulations"]);
         var run = await CurlAsync("-F", "experiment=@forest.toml", "-F", "file=@data/plot.csv");
@@ -146,7 +150,8 @@ public sealed partial class ApiTests(ServedNode node)
         var id = await node.SubmitAsync("name = 'a \"quoted\" \\ name} 1'\n" + Endless);
         var text = "";
         await Eventually.TrueAsync(
-            async () => (text = await node.Http.GetStringAsync("metrics", Cancellation)).Contains($"progress_ratio{{run=\"{id}\"", StringComparison.Ordinal),
+            async () => (text = await node.Http.GetStringAsync("metrics", Cancellation))
+                .Contains($"progress_ratio{{run=\"{id}\"", StringComparison.Ordinal),
             () => $"the run in {text}");
         await node.PostAsync($"runs/{id}/cancel");
         using var workspace = new Workspace();
@@ -166,11 +171,13 @@ public sealed partial class ApiTests(ServedNode node)
     {
         var document = await node.GetAsync("openapi.json");
         var operations = document["paths"]!.AsObject()
-            .SelectMany(path => path.Value!.AsObject().Select(method => (Route: $"{method.Key.ToUpperInvariant()} {path.Key}", Operation: method.Value!)))
+            .SelectMany(path =>
+                path.Value!.AsObject().Select(method => (Route: $"{method.Key.ToUpperInvariant()} {path.Key}", Operation: method.Value!)))
             .ToList();
         var manual = await File.ReadAllTextAsync(Path.Combine(Workspace.Repository, "docs/http-api.md"), Cancellation);
 
-        Assert.Equal(DocumentedRoute().Matches(manual).Select(match => match.Groups[1].Value).Order(), operations.Select(each => each.Route).Order());
+        Assert.Equal(DocumentedRoute().Matches(manual).Select(match => match.Groups[1].Value).Order(),
+            operations.Select(each => each.Route).Order());
         Assert.All(operations, each => Assert.NotEmpty((string)each.Operation["summary"]!));
         var properties = document["components"]!["schemas"]!["RunReport"]!["properties"]!.AsObject();
         Assert.All(RunKeys.Append("points"), key => Assert.True(properties.ContainsKey(key), key));

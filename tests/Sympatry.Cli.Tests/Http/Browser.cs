@@ -21,8 +21,12 @@ internal sealed class Browser(IPlaywright driver, IBrowser chromium, IPage page,
     public static async Task<Browser> StartAsync()
     {
         var driver = await Playwright.CreateAsync();
-        var chromium = await driver.Chromium.LaunchAsync(
-            new() { ExecutablePath = FindChromium(), Args = ["--disable-gpu", "--disable-quic", "--no-proxy-server"], Timeout = DeadlineMilliseconds });
+        var chromium = await driver.Chromium.LaunchAsync(new()
+        {
+            ExecutablePath = FindChromium(),
+            Args = ["--disable-gpu", "--disable-quic", "--no-proxy-server"],
+            Timeout = DeadlineMilliseconds,
+        });
         var page = await chromium.NewPageAsync();
         page.SetDefaultTimeout(DeadlineMilliseconds);
         Assertions.SetDefaultExpectTimeout(DeadlineMilliseconds);
@@ -48,7 +52,8 @@ internal sealed class Browser(IPlaywright driver, IBrowser chromium, IPage page,
     public ILocatorAssertions Expect(string selector) => Assertions.Expect(page.Locator(selector));
 
     /// <summary>Uses a button or link from the keyboard.</summary>
-    public Task PressAsync(string name, AriaRole role = AriaRole.Button) => page.GetByRole(role, new() { Name = name, Exact = true }).PressAsync("Enter");
+    public Task PressAsync(string name, AriaRole role = AriaRole.Button) =>
+        page.GetByRole(role, new() { Name = name, Exact = true }).PressAsync("Enter");
 
     public async ValueTask DisposeAsync()
     {

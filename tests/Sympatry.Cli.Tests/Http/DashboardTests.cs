@@ -65,7 +65,8 @@ public sealed partial class DashboardTests(ServedNode node)
         await browser.Expect("#run-state").ToHaveTextAsync("cancelled");
         var download = await page.RunAndWaitForDownloadAsync(() => browser.PressAsync("Download results so far"));
         using var archive = new ZipArchive(File.OpenRead(await download.PathAsync()));
-        Assert.Subset(archive.Entries.Select(entry => entry.FullName).ToHashSet(), new HashSet<string> { "summary.csv", "report.html", "provenance.json" });
+        Assert.Subset(archive.Entries.Select(entry => entry.FullName).ToHashSet(),
+            new HashSet<string> { "summary.csv", "report.html", "provenance.json" });
 
         await browser.PressAsync("← All runs", AriaRole.Link);
         await browser.Expect($".node:has-text('{lost.Address}') .badge").ToHaveTextAsync("lost");

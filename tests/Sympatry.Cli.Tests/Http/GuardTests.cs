@@ -19,7 +19,8 @@ public sealed class GuardTests(ServedNode node)
         List<string> open = [];
         foreach (var (path, methods) in (await node.GetAsync("openapi.json"))["paths"]!.AsObject())
         {
-            var url = new Uri(guarded.Url, path.Replace("{id}", "none", StringComparison.Ordinal).Replace("{name}", "app.js", StringComparison.Ordinal));
+            var url = new Uri(
+                guarded.Url, path.Replace("{id}", "none", StringComparison.Ordinal).Replace("{name}", "app.js", StringComparison.Ordinal));
             foreach (var (method, _) in methods!.AsObject())
             {
                 if ((await SendAsync(HttpMethod.Parse(method), url)).StatusCode != HttpStatusCode.Unauthorized)
@@ -27,7 +28,8 @@ public sealed class GuardTests(ServedNode node)
             }
         }
 
-        Assert.Equal(["/", "/about", "/dashboard/{name}", "/health/live", "/health/ready", "/openapi.json"], open.Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["/", "/about", "/dashboard/{name}", "/health/live", "/health/ready", "/openapi.json"], open.Order(StringComparer.Ordinal));
     }
 
     [Theory]
@@ -80,10 +82,12 @@ public sealed class GuardTests(ServedNode node)
     [Fact]
     public async Task The_nodes_own_page_is_let_in_through_a_forwarded_port()
     {
-        var response = await SendAsync(HttpMethod.Get, new Uri(node.Url, "status"), ("Host", "localhost:9000"), ("Origin", "http://localhost:9000"));
+        var response = await SendAsync(
+            HttpMethod.Get, new Uri(node.Url, "status"), ("Host", "localhost:9000"), ("Origin", "http://localhost:9000"));
 
         Assert.Equal(HttpStatusCode.OK, response.StatusCode);
-        Assert.StartsWith("default-src 'none'; script-src 'self';", response.Headers.GetValues("Content-Security-Policy").Single(), StringComparison.Ordinal);
+        Assert.StartsWith("default-src 'none'; script-src 'self';", response.Headers.GetValues("Content-Security-Policy").Single(),
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -92,7 +96,8 @@ public sealed class GuardTests(ServedNode node)
         using var workspace = new Workspace();
         workspace.Write("private.csv", "species,abundance\noak,7\nash,3\n");
 
-        var response = await node.PostAsync("runs", $"model = \"birth-death\"\n[parameters]\ninitial = '{workspace.PathOf("private.csv")}'");
+        var response = await node.PostAsync(
+            "runs", $"model = \"birth-death\"\n[parameters]\ninitial = '{workspace.PathOf("private.csv")}'");
 
         Assert.Contains("private.csv", await ProblemOf(response, HttpStatusCode.BadRequest), StringComparison.Ordinal);
     }
@@ -113,7 +118,8 @@ public sealed class GuardTests(ServedNode node)
     {
         using var request = new HttpRequestMessage(HttpMethod.Parse(method), path) { Content = new StringContent(Quick) };
 
-        Assert.Contains(hint, await ProblemOf(await node.Http.SendAsync(request, Cancellation), (HttpStatusCode)status), StringComparison.Ordinal);
+        Assert.Contains(
+            hint, await ProblemOf(await node.Http.SendAsync(request, Cancellation), (HttpStatusCode)status), StringComparison.Ordinal);
     }
 
     [Theory]
@@ -167,6 +173,16 @@ public sealed class GuardTests(ServedNode node)
 
         Assert.Contains(hint, message, StringComparison.Ordinal);
         Assert.DoesNotContain("secret", message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("GET")]
+    [InlineData("HEAD")]
+    public async Task Probes_need_no_token(string method)
+    {
+        await using var guarded = await node.ServeAsync(Token);
+
+        Assert.Equal(HttpStatusCode.OK, (await SendAsync(HttpMethod.Parse(method), new Uri(guarded.Url, "health/live"))).StatusCode);
     }
 
     [Fact]

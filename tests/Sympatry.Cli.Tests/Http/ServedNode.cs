@@ -40,7 +40,8 @@ public sealed class ServedNode : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        node = Node.Start(new NodeSettings(DatabaseLocation.Sqlite(Path.Combine(folder.FullName, "state.db")), 1, 1 << 30, ModelCatalog.All));
+        node = Node.Start(
+            new NodeSettings(DatabaseLocation.Sqlite(Path.Combine(folder.FullName, "state.db")), 1, 1 << 30, ModelCatalog.All));
         node.Open();
         host = await ServeAsync(token: null);
         Http.BaseAddress = Url;
@@ -57,9 +58,11 @@ public sealed class ServedNode : IAsyncLifetime
 
     /// <summary>Serves the same node on one more port.</summary>
     internal Task<WebHost> ServeAsync(string? token, X509Certificate2? certificate = null, int port = 0) => WebHost.StartAsync(
-        node.Client, new WebSettings(new Uri($"{(certificate is null ? "http" : "https")}://127.0.0.1:{port}"), token, false, certificate), Cancellation);
+        node.Client, new WebSettings(new Uri($"{(certificate is null ? "http" : "https")}://127.0.0.1:{port}"), token, false, certificate),
+        Cancellation);
 
-    internal Task<HttpResponseMessage> PostAsync(string path, string body = "") => Http.PostAsync(path, new StringContent(body), Cancellation);
+    internal Task<HttpResponseMessage> PostAsync(string path, string body = "") =>
+        Http.PostAsync(path, new StringContent(body), Cancellation);
 
     internal async Task<JsonNode> GetAsync(string path) => await JsonOf(await Http.GetAsync(path, Cancellation), HttpStatusCode.OK);
 

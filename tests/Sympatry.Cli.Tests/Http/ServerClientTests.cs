@@ -21,7 +21,10 @@ public sealed class ServerClientTests(ServedNode node)
         await using var broken = await MockNode.StartBrokenAsync();
         await using var frozen = await MockNode.StartAsync(context => Task.Delay(Timeout.Infinite, context.RequestAborted));
         await using var unready = await MockNode.StartAsync(context => TypedResults.StatusCode(503).ExecuteAsync(context));
-        var link = new ServerLink([broken.Url, frozen.Url, unready.Url, node.Url], null, null) { ProbeDeadline = TimeSpan.FromSeconds(0.5) };
+        var link = new ServerLink([broken.Url, frozen.Url, unready.Url, node.Url], null, null)
+        {
+            ProbeDeadline = TimeSpan.FromSeconds(0.5),
+        };
         using var client = new ServerClient(link);
 
         Assert.Single((await client.StatusAsync(Cancellation)).Nodes);
@@ -71,7 +74,8 @@ public sealed class ServerClientTests(ServedNode node)
         using var plain = Connect(host.Url);
 
         foreach (var client in new[] { mistaken, plain })
-            Assert.Contains("--certificate", (await Assert.ThrowsAsync<NoAnswerException>(() => client.StatusAsync(Cancellation))).Message, StringComparison.Ordinal);
+            Assert.Contains("--certificate", (await Assert.ThrowsAsync<NoAnswerException>(() => client.StatusAsync(Cancellation))).Message,
+                StringComparison.Ordinal);
         Assert.Single((await trusting.StatusAsync(Cancellation)).Nodes);
     }
 
@@ -83,7 +87,8 @@ public sealed class ServerClientTests(ServedNode node)
     [InlineData("state.db")]
     public async Task An_archive_with_a_stray_name_writes_nothing(string name)
     {
-        await using var server = await MockNode.StartAsync(context => context.Response.Body.WriteAsync(Zip("summary.csv", name, "provenance.json")).AsTask());
+        await using var server = await MockNode.StartAsync(
+            context => context.Response.Body.WriteAsync(Zip("summary.csv", name, "provenance.json")).AsTask());
         using var client = Connect(server.Url);
         using var workspace = new Workspace();
 
@@ -111,8 +116,10 @@ public sealed class ServerClientTests(ServedNode node)
 
         await client.FetchAsync("run", workspace.Folder, false, Cancellation);
 
-        var files = Directory.GetFiles(workspace.Folder, "*", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(workspace.Folder, path));
-        Assert.Equal(["fields/mine.npy", "fields/p0-r0-s5.npy", "notes.txt", "provenance.json", "summary.csv"], files.Order(StringComparer.Ordinal));
+        var files = Directory.GetFiles(workspace.Folder, "*", SearchOption.AllDirectories)
+            .Select(path => Path.GetRelativePath(workspace.Folder, path));
+        Assert.Equal(
+            ["fields/mine.npy", "fields/p0-r0-s5.npy", "notes.txt", "provenance.json", "summary.csv"], files.Order(StringComparer.Ordinal));
         Assert.Equal("new", workspace.Read("summary.csv"));
     }
 

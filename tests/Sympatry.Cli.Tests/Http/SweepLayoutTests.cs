@@ -44,7 +44,8 @@ public sealed class SweepLayoutTests
     public void A_sweep_of_100_000_points_makes_a_small_chart()
     {
         var chart = ChartOf(
-            "mean-field", "birth_rate = { from = 0.01, to = 1, step = 0.01 }\ncompetition = { from = 0.001, to = 1, step = 0.001 }", out var points);
+            "mean-field", "birth_rate = { from = 0.01, to = 1, step = 0.01 }\ncompetition = { from = 0.001, to = 1, step = 0.001 }",
+            out var points);
 
         Assert.Equal(100_000, points);
         Assert.Equal("birth_rate = 0.01 to birth_rate = 0.17", chart.Curves[0].Label);

@@ -37,7 +37,8 @@ public sealed class WatchingTests(ServedNode node)
     public async Task A_run_of_100_000_simulations_gives_small_answers()
     {
         var id = await node.SubmitAsync(
-            "model = \"birth-death\"\nsteps = 1\nsnapshots = []\n[parameters]\nindividuals = 10\n[sweep]\nbeta = { from = 0.00001, to = 1, step = 0.00001 }");
+            "model = \"birth-death\"\nsteps = 1\nsnapshots = []\n[parameters]\nindividuals = 10\n"
+            + "[sweep]\nbeta = { from = 0.00001, to = 1, step = 0.00001 }");
         await Eventually.TrueAsync(async () => await DoneAsync(id) >= 3000, () => "some simulations");
         await node.PostAsync($"runs/{id}/cancel");
 

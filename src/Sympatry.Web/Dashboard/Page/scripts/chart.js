@@ -69,7 +69,8 @@ export class Chart {
   }
 
   #size() {
-    return { width: Math.max(200, this.#element.clientWidth), height: parseInt(getComputedStyle(this.#element).getPropertyValue("--height")) };
+    const height = parseInt(getComputedStyle(this.#element).getPropertyValue("--height"));
+    return { width: Math.max(200, this.#element.clientWidth), height };
   }
 
   /** @param {Plot} plot @returns {import("uplot").Options} */
@@ -161,7 +162,8 @@ function drawMarker(chart, { x, label }, ink) {
   const [across, pixel] = [chart.valToPos(x, "x", true), devicePixelRatio];
   const side = across > bbox.left + bbox.width / 2 ? -1 : 1;
   ctx.save();
-  Object.assign(ctx, { strokeStyle: ink, fillStyle: colour("quiet"), lineWidth: pixel, textBaseline: "top", textAlign: side < 0 ? "right" : "left" });
+  Object.assign(ctx, { strokeStyle: ink, fillStyle: colour("quiet"), lineWidth: pixel });
+  Object.assign(ctx, { textBaseline: "top", textAlign: side < 0 ? "right" : "left" });
   ctx.font = FONT.replace("12", String(12 * pixel));
   ctx.setLineDash([4 * pixel, 4 * pixel]);
   ctx.beginPath();

@@ -32,7 +32,7 @@ export function setTone(element, tone) {
   for (const each of ["busy", "good", "warn", "bad"]) element.classList.toggle(each, each === tone);
 }
 
-/** Shows the element with this text, or hides it if there is none. @param {HTMLElement} element @param {string | null} text @param {Tone} [tone] */
+/** Without text, the element is hidden. @param {HTMLElement} element @param {string | null} text @param {Tone} [tone] */
 export function say(element, text, tone) {
   element.hidden = !text;
   setText(element, text ?? "");

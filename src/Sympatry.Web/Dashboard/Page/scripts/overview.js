@@ -33,11 +33,13 @@ export function showOverview(live) {
 /** @param {ClusterStatus} cluster */
 function headline({ runs, stale }) {
   const active = runs.filter((run) => run.state === "running" || run.state === "queued");
-  if (active.length === 0) return stale ? "Waiting for the coordinator" : runs.length === 0 ? "Ready for a first run" : "Nothing is running";
+  if (active.length === 0 && stale) return "Waiting for the coordinator";
+  if (active.length === 0) return runs.length === 0 ? "Ready for a first run" : "Nothing is running";
   const what = active.length === 1 ? `${active[0].name} is ${percent(active[0].progress)} done` : `${active.length} runs are under way`;
   if (active.some((run) => run.eta_seconds === null)) return what;
   const seconds = Math.max(...active.map((run) => run.eta_seconds ?? 0));
-  return `${what}, with ${active.length > 1 ? "up to " : ""}${duration(seconds)} to go${seconds > 600 ? ` (${clock(Date.now() + seconds * 1000)})` : ""}`;
+  const end = seconds > 600 ? ` (${clock(Date.now() + seconds * 1000)})` : "";
+  return `${what}, with ${active.length > 1 ? "up to " : ""}${duration(seconds)} to go${end}`;
 }
 
 /** @param {ClusterStatus} cluster */

@@ -1,5 +1,5 @@
 // How a run's and a node's state read, in every view alike.
-import { field, fill, say, setTone } from "./dom.js";
+import { byId, field, fill, say, setTone } from "./dom.js";
 import { NONE, clock, compact, duration, percent, whole } from "./format.js";
 
 /** @type {Record<RunState, Tone>} */
@@ -25,6 +25,7 @@ export function nodeState(node) {
 
 /** @param {HTMLElement} parent @param {RunStatus} run */
 export function showFigures(parent, run) {
+  parent.querySelector(".figures:empty")?.append(byId("figures", HTMLTemplateElement).content.cloneNode(true));
   const running = run.state === "running";
   const remaining = running && run.eta_seconds !== null ? duration(run.eta_seconds) : NONE;
   fill(parent, {
