@@ -16,8 +16,9 @@ internal static class ClusterCommand
 
     public static Command Create()
     {
-        var nodes = new Option<string>("--nodes") { Description = "How many nodes to start", HelpName = "N", DefaultValueFactory = _ => "3" };
-        var command = new Command("cluster", "Start several nodes on this machine, on consecutive HTTP ports, until Ctrl-C.") { nodes.OrEnvironment() };
+        var nodes = new Option<string>("--nodes") { Description = "How many to start", HelpName = "N", DefaultValueFactory = _ => "3" };
+        var command = new Command("cluster", "Start several nodes on this machine, on consecutive HTTP ports, until Ctrl-C.");
+        command.Options.Add(nodes.OrEnvironment());
         var options = new NodeOptions(command);
         command.SetAction((parsed, _) => RunAsync(options.Gather(parsed), Flag("nodes", parsed.GetRequiredValue(nodes)).Count(MostNodes)));
         return command.WithExamples("sympatry cluster", "sympatry cluster --nodes 2 --http http://127.0.0.1:9000 --database trial.db");
@@ -78,7 +79,8 @@ internal static class ClusterCommand
     private static Uri[] UrlsFrom(Uri first, int count)
     {
         if (first.Port + count - 1 > IPEndPoint.MaxPort)
-            throw new BadInputException($"--http: {count} nodes need {count} ports from {first.Port}, and the last port is {IPEndPoint.MaxPort}.");
+            throw new BadInputException(
+                $"--http: {count} nodes need {count} ports from {first.Port}, and the last port is {IPEndPoint.MaxPort}.");
         Ports.RequireFree(first.Host, first.Port, "--http");
         int[] ports = [.. first.Port == 0 ? FreePorts(first.Host).Distinct().Take(count) : Enumerable.Range(first.Port, count)];
         Array.ForEach(ports, port => Ports.RequireFree(first.Host, port, "--http"));

@@ -9,10 +9,15 @@ internal static class CredentialsCommand
 {
     public static Command Create()
     {
-        var folder = new Option<string>("--out") { Description = "The folder for the files", HelpName = "DIR", DefaultValueFactory = _ => "credentials" };
+        var folder = new Option<string>("--out")
+        {
+            Description = "The folder for the files",
+            HelpName = "DIR",
+            DefaultValueFactory = _ => "credentials",
+        };
         var hosts = new Option<string[]>("--host")
         {
-            Description = "The names or addresses that browsers and curl will use for https, with commas or repeated. Default: this machine's name",
+            Description = "What browsers will call the nodes over https, with commas or repeated. Default: this machine's name",
             HelpName = "NAME",
         };
         var command = new Command("credentials", "Make a cluster's token and certificate.") { folder, hosts };
@@ -20,7 +25,8 @@ internal static class CredentialsCommand
         {
             var into = parsed.GetRequiredValue(folder);
             var names = parsed.GetValue(hosts) is { Length: > 0 } given ? given : [Dns.GetHostName()];
-            Credentials.Create(into, names.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)));
+            Credentials.Create(
+                into, names.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)));
             Console.Out.WriteLine($"""
                 {Path.Combine(into, Credentials.TokenFile)}       secret: --token-file, for every node and client
                 {Path.Combine(into, Credentials.NodeFile)}    secret: --certificate, for every node

@@ -20,7 +20,8 @@ internal sealed class ChildNode : IDisposable
             start.ArgumentList.Add(argument);
 
         // Options go by the environment, where other users cannot read a token or a password.
-        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("SYMPATRY_", StringComparison.Ordinal) && name != "SYMPATRY_DEBUG").ToList())
+        var inherited = start.Environment.Keys.Where(name => name.StartsWith("SYMPATRY_", StringComparison.Ordinal)).ToList();
+        foreach (var name in inherited.Except(["SYMPATRY_DEBUG"]))
             start.Environment.Remove(name);
         foreach (var setting in settings)
             start.Environment[NodeOptions.VariableOf(setting.Key)] = setting.Text();

@@ -20,7 +20,8 @@ internal static class Credentials
         if (File.Exists(folder) || folder.Trim() == "")
             throw new BadInputException($"--out is {Wording.Quote(folder)}, but it must be a folder.");
         if (Array.Find([TokenFile, NodeFile, PublicFile], name => Path.Exists(Path.Combine(folder, name))) is { } taken)
-            throw new BadInputException($"{Path.Combine(folder, taken)} exists, and a cluster may depend on it. Give --out another folder.");
+            throw new BadInputException(
+                $"{Path.Combine(folder, taken)} exists, and a cluster may depend on it. Give --out another folder.");
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         using var certificate = Issue(key, hosts);
         var shown = certificate.ExportCertificatePem() + "\n";
@@ -49,7 +50,8 @@ internal static class Credentials
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {
         }
-        throw new BadInputException($"{Wording.Shorten(path, 300)} is not a certificate with its private key. A node needs {NodeFile} from 'sympatry credentials'.");
+        throw new BadInputException(
+            $"{Wording.Shorten(path, 300)} is not a certificate with its key. A node needs {NodeFile} from 'sympatry credentials'.");
     }
 
     private static X509Certificate2 Issue(ECDsa key, IEnumerable<string> hosts)
@@ -66,11 +68,13 @@ internal static class Credentials
         }
 
         // Browsers reject a second certificate of the same name, so each cluster gets its own.
-        var request = new CertificateRequest($"CN=Sympatry {RandomNumberGenerator.GetHexString(8, lowercase: true)}", key, HashAlgorithmName.SHA256);
+        var request = new CertificateRequest(
+            $"CN=Sympatry {RandomNumberGenerator.GetHexString(8, lowercase: true)}", key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(names.Build());
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity(critical: true));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, critical: true));
-        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([new Oid(ServerAuthentication), new Oid(ClientAuthentication)], critical: false));
+        request.CertificateExtensions.Add(
+            new X509EnhancedKeyUsageExtension([new Oid(ServerAuthentication), new Oid(ClientAuthentication)], critical: false));
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
         return request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddYears(Years));
     }

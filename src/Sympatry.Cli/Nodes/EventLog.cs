@@ -15,7 +15,7 @@ internal sealed record EventLog(bool Json, string? Node = null)
         try
         {
             if (JsonNode.Parse(line) is JsonObject entry && entry["time"] is { } time)
-                return new NodeEvent((DateTimeOffset)time, (string?)entry["level"] == "warning", $"{entry["event"]}", $"{entry["message"]}");
+                return new((DateTimeOffset)time, (string?)entry["level"] == "warning", $"{entry["event"]}", $"{entry["message"]}");
         }
         catch (JsonException)
         {
@@ -33,8 +33,9 @@ internal sealed record EventLog(bool Json, string? Node = null)
     {
         var time = happened.At.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
         var level = happened.IsWarning ? "warning" : "info";
+        var prefix = Node is null ? "" : $"[{Node}] ";
         if (!Json)
-            return $"{(Node is null ? "" : $"[{Node}] ")}{time} {level,-7} {happened.Kind}: {string.Concat(happened.Message.Select(Escape))}";
+            return $"{prefix}{time} {level,-7} {happened.Kind}: {string.Concat(happened.Message.Select(Escape))}";
         var entry = new JsonObject { ["time"] = time, ["level"] = level, ["event"] = happened.Kind, ["message"] = happened.Message };
         if (Node is not null)
             entry["node"] = Node;

@@ -27,7 +27,8 @@ internal static class NodeFile
         catch (BadInputException fault)
         {
             // The reader's own message quotes the line, which may hold a secret.
-            throw (file with { Line = fault.Line }).Error("this line is not TOML, or repeats a key. Write key = value, with text in double quotes.");
+            throw (file with { Line = fault.Line })
+                .Error("this line is not TOML, or repeats a key. Write key = value, with text in double quotes.");
         }
     }
 }

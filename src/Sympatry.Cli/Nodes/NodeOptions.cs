@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Sympatry.Cli.Options;
 using Sympatry.Experiments.Settings;
 
@@ -45,7 +46,7 @@ internal sealed class NodeOptions
         return settings;
     }
 
-    private static Setting? Given(string key, System.CommandLine.Parsing.OptionResult? flag)
+    private static Setting? Given(string key, OptionResult? flag)
     {
         if (flag is { Implicit: false })
         {

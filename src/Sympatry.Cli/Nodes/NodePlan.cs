@@ -24,7 +24,8 @@ internal sealed record NodePlan(NodeSettings Node, NodeNetwork Network, WebSetti
             settings["address"]?.Address() ?? HostPort.Parse(DefaultAddress)!, settings["join"]?.Addresses() ?? [], certificate, insecure,
             BindHost(settings["bind"]));
         var url = settings["http"]?.Parsed(text => WebSettings.ParseUrl(text, "--http")) ?? new Uri(DefaultHttp);
-        var token = settings["token"]?.Text() ?? (settings["token_file"] is { } held ? held.Parsed(_ => TokenOptions.InFile(held.FilePath())) : null);
+        var token = settings["token"]?.Text()
+            ?? (settings["token_file"] is { } held ? held.Parsed(_ => TokenOptions.InFile(held.FilePath())) : null);
         var web = new WebSettings(url, token?.Trim(), insecure, certificate);
         var log = new EventLog(IsJson(settings["log_format"]));
         var node = new NodeSettings(
@@ -49,7 +50,8 @@ internal sealed record NodePlan(NodeSettings Node, NodeNetwork Network, WebSetti
 
     private static string? BindHost(Setting? bind) =>
         bind is null ? null
-        : Uri.CheckHostName(bind.Text()) == UriHostNameType.Unknown ? throw bind.MustBe("a host name or an IP address with no port, such as 0.0.0.0")
+        : Uri.CheckHostName(bind.Text()) == UriHostNameType.Unknown
+            ? throw bind.MustBe("a host name or an IP address with no port, such as 0.0.0.0")
         : bind.Text();
 
     private static bool IsJson(Setting? format) => format?.Text().ToLowerInvariant() switch
@@ -66,7 +68,8 @@ internal sealed record NodePlan(NodeSettings Node, NodeNetwork Network, WebSetti
             return database;
         var (place, path) = (setting?.Place ?? new Place("--database"), database.ToString());
         if (network.Seeds.Prepend(network.Address).FirstOrDefault(address => !address.IsLoopback) is { } remote)
-            throw place.Error($"a SQLite file serves one machine, and {remote} is not on loopback. Give every node the same postgres:// URL.");
+            throw place.Error(
+                $"a SQLite file serves one machine, and {remote} is not on loopback. Give every node the same postgres:// URL.");
         return Directory.Exists(path) ? throw place.Error($"{Wording.Shorten(path, 300)} is a folder. Name a file in it.")
             : Directory.Exists(Path.GetDirectoryName(path)) ? database
             : throw place.Error($"there is no folder {Wording.Shorten(Path.GetDirectoryName(path), 300)}.");

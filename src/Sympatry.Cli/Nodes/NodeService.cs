@@ -37,7 +37,8 @@ internal static class NodeService
     }
 
     private static Task EndOfInput() => Task.Factory.StartNew(
-        () => Console.OpenStandardInput().CopyTo(Stream.Null), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        () => Console.OpenStandardInput().CopyTo(Stream.Null),
+        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private static void WarnOfExposure(NodePlan plan)
     {

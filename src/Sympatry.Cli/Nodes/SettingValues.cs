@@ -31,9 +31,10 @@ internal static partial class SettingValues
         }
     }
 
-    public static int Count(this Setting setting, int most) => NumberText.TryParseWhole(setting.Text(), out var count) && count >= 1 && count <= most
-        ? (int)count
-        : throw setting.MustBe($"a whole number from 1 to {most}");
+    public static int Count(this Setting setting, int most) =>
+        NumberText.TryParseWhole(setting.Text(), out var count) && count >= 1 && count <= most
+            ? (int)count
+            : throw setting.MustBe($"a whole number from 1 to {most}");
 
     public static bool Switch(this Setting setting) => setting.Text().ToLowerInvariant() switch
     {
@@ -45,20 +46,22 @@ internal static partial class SettingValues
     public static long Bytes(this Setting setting)
     {
         var size = Size().Match(setting.Text().ToUpperInvariant());
-        return NumberText.TryParse(size.Groups["number"].Value, out var number)
-            && number * Math.Pow(1024, 2 + "MGT".IndexOf(size.Groups["unit"].Value, StringComparison.Ordinal)) is >= 1 << 20 and < 1e18 and var bytes
+        var unit = Math.Pow(1024, 2 + "MGT".IndexOf(size.Groups["unit"].Value, StringComparison.Ordinal));
+        return NumberText.TryParse(size.Groups["number"].Value, out var number) && number * unit is >= 1 << 20 and < 1e18 and var bytes
             ? (long)bytes
             : throw setting.MustBe("a size of 1MB or more with its unit, such as 512MB or 16GB");
     }
 
     public static HostPort Address(this Setting setting) =>
         HostPort.Parse(setting.Text()) is not { } address ? throw setting.MustBe($"HOST:PORT, such as {NodePlan.DefaultAddress}")
-        : address.Host is "0.0.0.0" or "[::]" ? throw setting.MustBe("a name or address that other nodes can reach. Give the interface to --bind")
+        : address.Host is "0.0.0.0" or "[::]"
+            ? throw setting.MustBe("a name or address that other nodes can reach. Give the interface to --bind")
         : address;
 
     public static List<HostPort> Addresses(this Setting setting) => setting.Value is ListLiteral list
         ? [.. list.Items.Select(item => (setting with { Value = item }).Address())]
-        : [.. setting.Text().Split([',', ' '], StringSplitOptions.RemoveEmptyEntries).Select(item => (setting with { Value = new Scalar(item) }).Address())];
+        : [.. setting.Text().Split([',', ' '], StringSplitOptions.RemoveEmptyEntries)
+            .Select(item => (setting with { Value = new Scalar(item) }).Address())];
 
     [GeneratedRegex(@"^(?<number>[0-9.]+) ?(?<unit>[MGT])I?B?$")]
     private static partial Regex Size();

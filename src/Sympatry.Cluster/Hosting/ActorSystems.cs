@@ -1,3 +1,4 @@
+using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 using Akka.Actor;
 using Akka.Actor.Setup;
@@ -21,28 +22,32 @@ internal static class ActorSystems
     {
         var setup = ActorSystemSetup.Create(BootstrapSetup.Create().WithConfig(Configure(node.Settings)), node);
         if (node.Settings.Network?.Certificate is { } own)
-        {
-            setup = setup.And(new DotNettySslSetup(own, suppressValidation: false, requireMutualAuthentication: true, (presented, _, peer, _, _) =>
-            {
-                var pinned = presented is not null && presented.RawDataMemory.Span.SequenceEqual(own.RawDataMemory.Span);
-                if (!pinned)
-                    node.Log.Warn("certificate-refused", $"Refused a connection with {peer}, which does not have the cluster's certificate.");
-                return pinned;
-            }));
-        }
+            setup = setup.And(MutualTls(own, node.Log));
         return ActorSystem.Create("sympatry", setup);
     }
 
     public static void StartActors(ActorSystem system, NodeRuntime node)
     {
         var coordinator = BackoffSupervisor.Props(
-            Backoff.OnStop(Props.Create<CoordinatorActor>(), "book", TimeSpan.FromSeconds(0.5), TimeSpan.FromSeconds(3), 0.2, maxNrOfRetries: -1));
-        system.ActorOf(ClusterSingletonManager.Props(coordinator, PoisonPill.Instance, ClusterSingletonManagerSettings.Create(system)), "coordinator");
-        node.Coordinator = system.ActorOf(ClusterSingletonProxy.Props("/user/coordinator", ClusterSingletonProxySettings.Create(system)), "to-coordinator");
+            Backoff.OnStop(
+                Props.Create<CoordinatorActor>(), "book", TimeSpan.FromSeconds(0.5), TimeSpan.FromSeconds(3), 0.2, maxNrOfRetries: -1));
+        system.ActorOf(
+            ClusterSingletonManager.Props(coordinator, PoisonPill.Instance, ClusterSingletonManagerSettings.Create(system)), "coordinator");
+        node.Coordinator = system.ActorOf(
+            ClusterSingletonProxy.Props("/user/coordinator", ClusterSingletonProxySettings.Create(system)), "to-coordinator");
         node.Region = PartSharding.StartRegion(system);
         node.Agent = system.ActorOf(Props.Create<NodeAgent>(), "agent");
         node.System = system;
     }
+
+    private static DotNettySslSetup MutualTls(X509Certificate2 own, NodeLog log) =>
+        new(own, suppressValidation: false, requireMutualAuthentication: true, (presented, _, peer, _, _) =>
+        {
+            var pinned = presented is not null && presented.RawDataMemory.Span.SequenceEqual(own.RawDataMemory.Span);
+            if (!pinned)
+                log.Warn("certificate-refused", $"Refused a connection with {peer}, which does not have the cluster's certificate.");
+            return pinned;
+        });
 
     private static Config Configure(NodeSettings settings)
     {

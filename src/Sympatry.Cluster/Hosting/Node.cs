@@ -119,6 +119,8 @@ internal sealed class Node : IAsyncDisposable
         while (!stopping.IsCancellationRequested && !leaving)
         {
             runtime.Log.Warn("rejoining", "The cluster has downed this node. It drops its work and joins again.");
+            // If it comes back as the coordinator, then no node went on, and nothing was handed over.
+            runtime.Witness.Heard = null;
             try
             {
                 ServeOnce(network);

@@ -27,8 +27,10 @@ internal sealed class NodeAgent : ReceiveActor, IWithTimers
         });
         Receive<NodeHeard>(heard => node.Witness.Heard = heard);
         Receive<ClusterEvent.MemberUp>(up => OnUp(up.Member.UniqueAddress.ToNodeId()));
-        Receive<ClusterEvent.UnreachableMember>(quiet => node.Log.Warn("node-unreachable", $"{quiet.Member.UniqueAddress.ToNodeId().Address} does not answer."));
-        Receive<ClusterEvent.ReachableMember>(back => node.Log.Note("node-reachable", $"{back.Member.UniqueAddress.ToNodeId().Address} answers again."));
+        Receive<ClusterEvent.UnreachableMember>(
+            quiet => node.Log.Warn("node-unreachable", $"{quiet.Member.UniqueAddress.ToNodeId().Address} does not answer."));
+        Receive<ClusterEvent.ReachableMember>(
+            back => node.Log.Note("node-reachable", $"{back.Member.UniqueAddress.ToNodeId().Address} answers again."));
         Receive<ClusterEvent.MemberDowned>(down => OnLost(down.Member.UniqueAddress.ToNodeId()));
         Receive<ClusterEvent.MemberRemoved>(OnRemoved);
         Receive<ClusterEvent.IMemberEvent>(_ => { });
@@ -38,7 +40,8 @@ internal sealed class NodeAgent : ReceiveActor, IWithTimers
 
     protected override void PreStart()
     {
-        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
+        cluster.Subscribe(
+            Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
         Timers.StartPeriodicTimer(nameof(Pulse), Pulse.Instance, node.Settings.Pulse);
     }
 
@@ -57,7 +60,8 @@ internal sealed class NodeAgent : ReceiveActor, IWithTimers
             load = (Environment.CpuUsage.TotalTime - sample.Used) / elapsed / node.Settings.Threads;
             sample = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
         }
-        node.Post(node.Coordinator, new NodeReport(self, node.Settings.Threads, node.Settings.MemoryBytes, Environment.WorkingSet, load, node.Accepting), Self);
+        node.Post(node.Coordinator,
+            new NodeReport(self, node.Settings.Threads, node.Settings.MemoryBytes, Environment.WorkingSet, load, node.Accepting), Self);
     }
 
     private void OnUp(NodeId member)

@@ -18,7 +18,9 @@ internal sealed class Roster(Database database)
 
     private string IsAlive => $"seen > {database.Now} - {AliveMilliseconds}";
 
-    /// <summary>The living members. If there are none and <paramref name="mayFound"/>, it enrols this node as the first, and gives it.</summary>
+    /// <summary>
+    /// The living members. If there are none and <paramref name="mayFound"/>, it enrols this node as the first, and gives it.
+    /// </summary>
     public List<RosterEntry> FindOrFound(RosterEntry self, bool mayFound) => database.Exclusively(session =>
     {
         // This node holds the port, so an earlier life at its address is over.
@@ -41,7 +43,8 @@ internal sealed class Roster(Database database)
 
     /// <summary>Does nothing if <paramref name="self"/> has been evicted first.</summary>
     public void Evict(NodeId node, NodeId self) => database.Exclusively(session => session.Execute(
-        "DELETE FROM sympatry_nodes WHERE id = @a AND EXISTS (SELECT 1 FROM sympatry_nodes WHERE id = @b)", node.ToString(), self.ToString()));
+        "DELETE FROM sympatry_nodes WHERE id = @a AND EXISTS (SELECT 1 FROM sympatry_nodes WHERE id = @b)",
+        node.ToString(), self.ToString()));
 
     /// <summary>The lease lasts while its holder is alive, and only a member can take it.</summary>
     /// <param name="side">The members that this node can reach. One of them may still hold it from an earlier loss, and gives way.</param>

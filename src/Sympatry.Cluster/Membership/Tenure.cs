@@ -75,14 +75,16 @@ internal sealed class Tenure(NodeRuntime node, NodeNetwork network, ActorSystem 
             return false;
         }
         if (overdue)
-            node.Log.Warn("joining", $"Not yet admitted by {string.Join(", ", alive.Select(each => each.Address))}. Check that the nodes can reach each other.");
+            node.Log.Warn("joining",
+                $"Not yet admitted by {string.Join(", ", alive.Select(each => each.Address))}. Check that the nodes can reach each other.");
         var contact = HostPort.Parse(member.Address)!;
         cluster.Join(cluster.SelfAddress.WithHost(contact.Host).WithPort(contact.Port));
         return false;
     }
 
     private string? Misfit(RosterEntry member) =>
-        member.Version != Entry.Version ? $"it runs Sympatry {member.Version}, and this is {Entry.Version}. Every node must run one version."
+        member.Version != Entry.Version
+            ? $"it runs Sympatry {member.Version}, and this is {Entry.Version}. Every node must run one version."
         : member.Certificate == Entry.Certificate ? null
         : member.Certificate.Length == 0 ? "it runs without a certificate, and this node has one. Give every node the same --certificate."
         : "it demands a certificate that this node does not have. Give every node the same --certificate.";

@@ -87,8 +87,8 @@ internal sealed class Database(DatabaseLocation location) : IDisposable
             new StorageException($"The disk that holds {location} is full.", error),
         SqliteException { SqliteErrorCode: SqliteCorrupt or SqliteNotADatabase } =>
             new DamagedDatabaseException($"{location} is damaged, or is not a SQLite database.", error),
-        PostgresException { SqlState: ['2', '8', ..] or PostgresErrorCodes.InvalidCatalogName or PostgresErrorCodes.InsufficientPrivilege } refusal =>
-            new DatabaseRefusedException($"{location} refused this node: {refusal.MessageText}.", error),
+        PostgresException { SqlState: ['2', '8', ..] or PostgresErrorCodes.InvalidCatalogName or PostgresErrorCodes.InsufficientPrivilege }
+            refusal => new DatabaseRefusedException($"{location} refused this node: {refusal.MessageText}.", error),
         NpgsqlException { IsTransient: false } unasked when unasked.Message.StartsWith("No password", StringComparison.Ordinal) =>
             new DatabaseRefusedException($"{location} demands a password. Put it in the URL, in PGPASSWORD or in ~/.pgpass.", error),
         var cause => new StorageException($"The database {location} cannot be used: {cause.Message.TrimEnd('.')}.", error),
@@ -115,7 +115,9 @@ internal sealed class Database(DatabaseLocation location) : IDisposable
 
     private Session Open()
     {
-        DbConnection connection = location.IsSqlite ? new SqliteConnection(location.ConnectionString) : new NpgsqlConnection(location.ConnectionString);
+        DbConnection connection = location.IsSqlite
+            ? new SqliteConnection(location.ConnectionString)
+            : new NpgsqlConnection(location.ConnectionString);
         var session = new Session(connection);
         try
         {

@@ -19,14 +19,17 @@ internal sealed class DatabaseLocation
 
     public string ConnectionString { get; }
 
-    /// <summary>Takes a PostgreSQL URL or the path of a SQLite file, which starts from <paramref name="folder"/> if it is relative.</summary>
+    /// <summary>
+    /// Takes a PostgreSQL URL or the path of a SQLite file, which starts from <paramref name="folder"/> if it is relative.
+    /// </summary>
     public static DatabaseLocation Parse(string text, string folder = "")
     {
         if (text.Contains("://", StringComparison.Ordinal))
             return Postgres(text);
         // A mistyped URL or a connection string would otherwise become a file with a password in its name.
         if (string.IsNullOrWhiteSpace(text) || text.StartsWith("postgres:", StringComparison.OrdinalIgnoreCase)
-            || text.Contains("password=", StringComparison.OrdinalIgnoreCase) || text.StartsWith("host=", StringComparison.OrdinalIgnoreCase))
+            || text.Contains("password=", StringComparison.OrdinalIgnoreCase)
+            || text.StartsWith("host=", StringComparison.OrdinalIgnoreCase))
             throw new BadInputException($"The database must be {Form} or the path of a SQLite file.");
         return Sqlite(Path.Combine(folder, text));
     }
@@ -64,7 +67,8 @@ internal sealed class DatabaseLocation
         var query = HttpUtility.ParseQueryString(url.Query);
         foreach (var key in query.AllKeys)
             SetOption(builder, key ?? "", query[key] ?? "");
-        return new(false, builder.ToString(), $"postgres://{(builder.Username is { } user ? user + "@" : "")}{url.Host}:{builder.Port}{url.AbsolutePath}");
+        return new(false, builder.ToString(),
+            $"postgres://{(builder.Username is { } user ? user + "@" : "")}{url.Host}:{builder.Port}{url.AbsolutePath}");
     }
 
     private static void SetOption(DbConnectionStringBuilder builder, string key, string value)
@@ -78,7 +82,8 @@ internal sealed class DatabaseLocation
             "passfile" => "Passfile",
             "password" => "Password",
             "user" => "Username",
-            _ => throw new BadInputException("The database URL takes only the options sslmode, sslrootcert, sslcert, sslkey, passfile, user and password."),
+            _ => throw new BadInputException(
+                "The database URL takes only the options sslmode, sslrootcert, sslcert, sslkey, passfile, user and password."),
         };
         try
         {

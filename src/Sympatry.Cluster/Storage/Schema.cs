@@ -15,7 +15,8 @@ internal static class Schema
         if (database.Use(session => IsPrepared(session, database.Location)))
             return;
         if (sqlite)
-            database.Use(session => session.Execute("PRAGMA page_size = 16384; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL"));
+            database.Use(
+                session => session.Execute("PRAGMA page_size = 16384; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL"));
         database.Exclusively(session => IsPrepared(session, database.Location) ? 0 : session.Execute($"""
             CREATE TABLE sympatry_format (version INTEGER NOT NULL);
             INSERT INTO sympatry_format VALUES ({FormatVersion});

@@ -37,7 +37,8 @@ public sealed class AdmissionTests(AdmissionTests.Member member) : IClassFixture
         {
             TargetHost = "localhost",
             RemoteCertificateValidationCallback = (_, shown, chain, errors) => TrustedCertificates.Accept(trusted, shown, chain, errors),
-            LocalCertificateSelectionCallback = (_, _, _, _, _) => file is null ? null : Credentials.ReadCertificate(Workspace.PathOf(file)),
+            LocalCertificateSelectionCallback = (_, _, _, _, _) =>
+                file is null ? null : Credentials.ReadCertificate(Workspace.PathOf(file)),
         };
 
         // In TLS 1.3 a client learns of its refusal only when it reads.

@@ -23,7 +23,8 @@ internal sealed class Batch(Lab lab, Workload[] workloads, string[] ids)
         {
             await lab.MendAsync(nodes);
             using var client = lab.Cluster.ClientOf(lab.Cluster.Running[0]);
-            var batch = new Batch(lab, [.. lab.Workloads], await Task.WhenAll(lab.Workloads.Select(workload => workload.SubmitAsync(client))));
+            var batch = new Batch(
+                lab, [.. lab.Workloads], await Task.WhenAll(lab.Workloads.Select(workload => workload.SubmitAsync(client))));
             if (await batch.IsUnderWayAsync() && (whilePaused is null || await batch.IsUnderWayAfterAsync(whilePaused)))
                 return batch;
             await batch.ControlAsync(RunCommand.Cancel);
@@ -33,10 +34,11 @@ internal sealed class Batch(Lab lab, Workload[] workloads, string[] ids)
     /// <summary>Until a lost node is out of the cluster, and every run has moved on from where it then stood.</summary>
     public async Task WaitUntilResumedAsync(TestNode? lost = null, TestNode? asked = null)
     {
-        var stood = await WaitAsync(
-            "the loss to be settled", (status, _) => status.Nodes.All(node => node.Address != lost?.Address || node.Status == "removed"), asked);
-        await WaitAsync(
-            "work to resume", (_, runs) => runs.Zip(stood, (now, then) => now.Progress == 1 || now.Progress > then.Progress).All(moved => moved), asked);
+        bool IsSettled(NodeStatus node) => node.Address != lost?.Address || node.Status == "removed";
+        static bool HasMoved(RunStatus now, RunStatus then) => now.Progress == 1 || now.Progress > then.Progress;
+
+        var stood = await WaitAsync("the loss to be settled", (status, _) => status.Nodes.All(IsSettled), asked);
+        await WaitAsync("work to resume", (_, runs) => runs.Zip(stood, HasMoved).All(moved => moved), asked);
     }
 
     public Task<RunStatus[]> WaitUntilCompletedAsync(TestNode? asked = null) =>
@@ -63,7 +65,8 @@ internal sealed class Batch(Lab lab, Workload[] workloads, string[] ids)
 
     private async Task<bool> IsUnderWayAsync()
     {
-        var runs = await WaitAsync("a checkpoint of each run, and work on each node", (status, runs) => runs.Any(run => run.Progress > TooFar)
+        var runs = await WaitAsync("a checkpoint of each run, and work on each node", (status, runs) =>
+            runs.Any(run => run.Progress > TooFar)
             || (runs.All(run => run is { State: RunState.Running, CheckpointAgeSeconds: not null })
                 && status.Nodes.All(node => node.Parts > 0 || node.Status != "up")));
         foreach (var (index, run) in runs.Index().Where(run => run.Item.Progress > TooFar))

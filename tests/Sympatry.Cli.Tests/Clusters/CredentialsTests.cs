@@ -18,7 +18,8 @@ public sealed class CredentialsTests : IDisposable
         var made = (await workspace.RunAsync("credentials", "--out", "keys")).Succeeded();
         var before = workspace.Hashes("keys");
 
-        Assert.All(["keys/token", "keys/node.pem"], file => Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(workspace.PathOf(file))));
+        Assert.All(["keys/token", "keys/node.pem"],
+            file => Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(workspace.PathOf(file))));
         Assert.DoesNotContain(workspace.Read("keys/token").Trim(), made.Output);
         Assert.Contains("exists", (await workspace.RunAsync("credentials", "--out", "keys")).Refused());
         Assert.Equal(before, workspace.Hashes("keys"));
@@ -30,9 +31,11 @@ public sealed class CredentialsTests : IDisposable
         (await workspace.RunAsync("credentials", "--host", "node1.lab.example,10.0.0.7", "--host", "*.pool.example")).Succeeded();
 
         using var certificate = X509Certificate2.CreateFromPem(workspace.Read("credentials/public.pem"));
-        Assert.All(["node1.lab.example", "10.0.0.7", "c7.pool.example", "localhost"], host => Assert.True(certificate.MatchesHostname(host), host));
+        Assert.All(["node1.lab.example", "10.0.0.7", "c7.pool.example", "localhost"],
+            host => Assert.True(certificate.MatchesHostname(host), host));
         Assert.False(certificate.MatchesHostname("node2.lab.example"));
-        Assert.Contains("A node needs node.pem", (await workspace.RunAsync("node", "--check", "--certificate", "credentials/public.pem")).Refused());
+        Assert.Contains(
+            "A node needs node.pem", (await workspace.RunAsync("node", "--check", "--certificate", "credentials/public.pem")).Refused());
     }
 
     [Fact]

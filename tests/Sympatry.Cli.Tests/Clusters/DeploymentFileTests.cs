@@ -25,14 +25,16 @@ public sealed class DeploymentFileTests : IDisposable
     [InlineData("lab.toml", "node3:4053", Secured)]
     public async Task A_node_file_is_valid_with_its_commented_options_too(string name, string address, string expected)
     {
-        workspace.Write($"credentials/{name}", workspace.Read($"credentials/{name}").Replace("# threads", "threads").Replace("# memory", "memory"));
+        workspace.Write(
+            $"credentials/{name}", workspace.Read($"credentials/{name}").Replace("# threads", "threads").Replace("# memory", "memory"));
         Assert.Contains(expected, await CheckAsync(["node", "--config", $"credentials/{name}", "--address", address]));
     }
 
     [Fact]
     public async Task The_systemd_unit_starts_a_valid_node()
     {
-        var line = Read("cluster-config/sympatry.service").Split('\n').Single(line => line.StartsWith("ExecStart=", StringComparison.Ordinal));
+        var line = Read("cluster-config/sympatry.service").Split('\n')
+            .Single(line => line.StartsWith("ExecStart=", StringComparison.Ordinal));
         Assert.Contains($"node1:4053 {Secured}", await CheckAsync(line.Replace("%H", "node1").Split(' ').Skip(1)));
     }
 
@@ -43,8 +45,9 @@ public sealed class DeploymentFileTests : IDisposable
         workspace.Write("bin/srun", "#!/bin/bash\nwhile [[ $1 == -* ]]; do shift; done\nSLURMD_NODENAME=c2 exec \"$@\"\n");
         workspace.Write("bin/scontrol", "#!/bin/sh\nprintf 'c1\\nc2\\n'\n");
         workspace.Write("bin/sympatry", $"#!/bin/sh\nexec '{Workspace.Executable}' \"$@\" --check\n");
+        const string Allocation = "SLURM_CPUS_PER_TASK=16 SLURM_MEM_PER_NODE=32768 SLURM_JOB_NODELIST='c[1-2]'";
         var outcome = await workspace.StartProgram(
-            "bash", "-c", "chmod +x bin/*; PATH=$PWD/bin:$PATH SLURM_CPUS_PER_TASK=16 SLURM_MEM_PER_NODE=32768 SLURM_JOB_NODELIST='c[1-2]' bash \"$0\" \"$1\"",
+            "bash", "-c", $"chmod +x bin/*; PATH=$PWD/bin:$PATH {Allocation} bash \"$0\" \"$1\"",
             Path.Combine(Workspace.Repository, "cluster-config/sympatry.sbatch"), "credentials/lab.toml").WaitForExitAsync();
 
         Assert.Contains($"c2:4053 {Secured}, with 16 threads and 24 GB", outcome.Succeeded().Output);
@@ -73,7 +76,8 @@ public sealed class DeploymentFileTests : IDisposable
         foreach (var (variable, value) in (YamlMappingNode)service["<<"]["environment"])
             workspace.Environment[$"{variable}"] = $"{value}";
 
-        Assert.Contains($"{name}:4053 {Secured}, with 2 threads and 2 GB, on postgres://sympatry@database", await CheckAsync(Words(service["command"])));
+        Assert.Contains($"{name}:4053 {Secured}, with 2 threads and 2 GB, on postgres://sympatry@database",
+            await CheckAsync(Words(service["command"])));
         Assert.Equal($"sympatry:{Product.Version}", $"{service["<<"]["image"]}");
     }
 
@@ -89,5 +93,6 @@ public sealed class DeploymentFileTests : IDisposable
     }
 
     private async Task<string> CheckAsync(IEnumerable<string> arguments) =>
-        (await workspace.RunAsync([.. arguments.Select(word => word.Replace(Installed, workspace.PathOf("credentials"))), "--check"])).Succeeded().Output;
+        (await workspace.RunAsync([.. arguments.Select(word => word.Replace(Installed, workspace.PathOf("credentials"))), "--check"]))
+            .Succeeded().Output;
 }

@@ -85,7 +85,8 @@ public sealed class FaultTests(Lab lab) : IClassFixture<Lab>
         await Cluster.WaitForStatusAsync(asked, "tiles on two nodes", status => status.Nodes.Count(node => node.Parts > 0) == 2);
 
         var joiner = Cluster.Nodes.Single(node => !node.IsRunning).Start();
-        await Cluster.WaitForStatusAsync(asked, "tiles on three nodes", status => status.Nodes.Count(node => node.Parts == Lab.NodeThreads) == 3);
+        await Cluster.WaitForStatusAsync(
+            asked, "tiles on three nodes", status => status.Nodes.Count(node => node.Parts == Lab.NodeThreads) == 3);
         var before = await client.DescribeAsync(id, cancellation);
         Assert.Equal(143, (await joiner.StopAsync(Signal.Term)).ExitCode);
         await Cluster.WaitForStatusAsync(asked, "progress on two nodes", status =>

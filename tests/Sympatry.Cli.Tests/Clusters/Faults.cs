@@ -12,7 +12,8 @@ internal sealed class Faults(Lab lab)
 
     public static void Report(string what, Stopwatch since) => Report($"{what}: {since.Elapsed.TotalSeconds:0.0} s");
 
-    public static Task LastAsync(TimeSpan atLeast, Stopwatch since) => Task.Delay(atLeast > since.Elapsed ? atLeast - since.Elapsed : TimeSpan.Zero);
+    public static Task LastAsync(TimeSpan atLeast, Stopwatch since) =>
+        Task.Delay(atLeast > since.Elapsed ? atLeast - since.Elapsed : TimeSpan.Zero);
 
     public async Task FreezeTheCoordinatorAsync(TimeSpan atLeast)
     {
@@ -64,7 +65,8 @@ internal sealed class Faults(Lab lab)
 
         Assert.All(await batch.AssertSameBytesAsync(), run => Assert.Equal(0, run.Recoveries));
         foreach (var node in lab.Cluster.Nodes)
-            await Eventually.TrueAsync(async () => (await Lab.ReadinessAsync(node)).Code == HttpStatusCode.OK, () => $"readiness of {node}");
+            await Eventually.TrueAsync(
+                async () => (await Lab.ReadinessAsync(node)).Code == HttpStatusCode.OK, () => $"readiness of {node}");
     }
 
     public static async Task KillAsync(TestNode victim, Batch batch, string what)

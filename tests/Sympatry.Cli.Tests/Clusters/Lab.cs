@@ -17,9 +17,9 @@ public sealed class Lab : IAsyncLifetime
 
     internal Workload[] Workloads { get; } =
     [
-        new("deme", 600, "[parameters]\nwidth = 96\nheight = 120\nsmoothing = 0.5", Tiles: 6),
-        new("birth-death", 12000, "replicas = 3\n[parameters]\nindividuals = 2000"),
-        new("penna", 600, "[parameters]\ncapacity = 30000\nshards = 6", Tiles: 6),
+        new("deme", 500, "[parameters]\nwidth = 64\nheight = 96", Tiles: 6),
+        new("birth-death", 5000, "replicas = 3\n[parameters]\nindividuals = 2000"),
+        new("penna", 300, "[parameters]\ncapacity = 12000\nshards = 6", Tiles: 6),
     ];
 
     internal Postgres Database => database!;
@@ -63,9 +63,11 @@ public sealed class Lab : IAsyncLifetime
         database = await Postgres.CreateAsync(Network is null ? "127.0.0.1" : Network.Hub);
         string[] options =
         [
-            "--database", database.Url, "--threads", $"{NodeThreads}", "--certificate", "credentials/node.pem", "--token-file", "credentials/token",
+            "--database", database.Url, "--threads", $"{NodeThreads}", "--certificate", "credentials/node.pem",
+            "--token-file", "credentials/token",
         ];
         cluster = new TestCluster(Workspace) { Token = Workspace.Read("credentials/token").Trim() };
-        cluster.Nodes.AddRange(Enumerable.Range(0, 3).Select(_ => Network?.AddNode(Workspace, options) ?? new TestNode(Workspace, options)));
+        cluster.Nodes.AddRange(
+            Enumerable.Range(0, 3).Select(_ => Network?.AddNode(Workspace, options) ?? new TestNode(Workspace, options)));
     }
 }

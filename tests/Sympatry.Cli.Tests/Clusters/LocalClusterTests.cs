@@ -29,7 +29,8 @@ public sealed partial class LocalClusterTests : IDisposable
         Assert.Equal(workspace.Promised("alone"), workspace.Promised("spread"));
         Assert.Equal(2, JsonElement.Parse(workspace.Read("spread/provenance.json")).GetProperty("nodes").GetArrayLength());
 
-        using (var first = Process.GetProcessById(int.Parse(FirstProcess().Match(cluster.Error).Groups[1].Value, CultureInfo.InvariantCulture)))
+        using (var first = Process.GetProcessById(
+            int.Parse(FirstProcess().Match(cluster.Error).Groups[1].Value, CultureInfo.InvariantCulture)))
             first.Kill();
         await cluster.WaitForLineAsync("was downed");
         (await workspace.RunAsync("status", "--server", $"127.0.0.1:{port + 1}")).Succeeded();

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Net;
 using System.Net.NetworkInformation;
 using Sympatry.Cli.Tests.Harness;
 
@@ -15,9 +16,9 @@ internal sealed class Network : IDisposable
 
     public Network()
     {
+        var addresses = NetworkInterface.GetAllNetworkInterfaces().SelectMany(each => each.GetIPProperties().UnicastAddresses);
         Assert.SkipUnless(
-            Environment.IsPrivilegedProcess && NetworkInterface.GetAllNetworkInterfaces().All(each => each.GetIPProperties().UnicastAddresses.All(
-                own => System.Net.IPAddress.IsLoopback(own.Address))),
+            Environment.IsPrivilegedProcess && addresses.All(own => IPAddress.IsLoopback(own.Address)),
             "Partitions need the network namespace that tests/faults makes when it is run as root.");
         Ip($"link add {Bridge} type bridge", $"address add {Hub}/24 dev {Bridge}", $"link set {Bridge} up");
     }

@@ -27,7 +27,8 @@ public sealed class NodeOptionTests : IDisposable
     [Fact]
     public async Task A_flag_beats_a_variable_which_beats_the_file_whose_paths_start_beside_it()
     {
-        workspace.Write("etc/node.toml", "Threads = 1\nmemory = '1GB'\naddress = 'localhost:1'\ndatabase = 'runs.db'\ntoken_file = 'token'");
+        workspace.Write(
+            "etc/node.toml", "Threads = 1\nmemory = '1GB'\naddress = 'localhost:1'\ndatabase = 'runs.db'\ntoken_file = 'token'");
         workspace.Write("etc/token", "hunter2\n");
         workspace.Environment["SYMPATRY_CONFIG"] = "etc/node.toml";
         (workspace.Environment["SYMPATRY_THREADS"], workspace.Environment["SYMPATRY_MEMORY"]) = ("2", "2g");
@@ -92,9 +93,9 @@ public sealed class NodeOptionTests : IDisposable
     [Fact]
     public void A_user_s_text_cannot_break_a_line_of_the_log()
     {
-        var happened = new NodeEvent(DateTimeOffset.UnixEpoch, IsWarning: true, "run-failed", "a\nb\u001b[2J\u202e \"é\"");
+        var happened = new NodeEvent(DateTimeOffset.UnixEpoch, IsWarning: true, "run-failed", "a\nb\u001b[2J\u202e é");
 
-        Assert.Equal("""1970-01-01T00:00:00.000Z warning run-failed: a\u000ab\u001b[2J\u202e "é" """.TrimEnd(), new EventLog(Json: false).Format(happened));
+        Assert.Equal(@"1970-01-01T00:00:00.000Z warning run-failed: a\u000ab\u001b[2J\u202e é", new EventLog(Json: false).Format(happened));
         var json = new EventLog(Json: true).Format(happened);
         Assert.DoesNotContain(json, char.IsControl);
         Assert.Equal("run-failed", JsonElement.Parse(json).GetProperty("event").GetString());

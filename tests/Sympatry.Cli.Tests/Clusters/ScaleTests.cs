@@ -23,7 +23,8 @@ public sealed class ScaleTests
         using var client = cluster.ClientOf(cluster.Nodes[0]);
         var id = await lattice.SubmitAsync(client, checkpointSeconds: 10);
         await cluster.WaitForStatusAsync(cluster.Nodes[0], "a tile on each node", status => status.Nodes.All(node => node.Parts > 0));
-        await Eventually.TrueAsync(async () => await client.DescribeAsync(id, default) is { FinishedAt: not null }, () => $"the end of the run\n{cluster}", TimeSpan.FromMinutes(20));
+        await Eventually.TrueAsync(async () => await client.DescribeAsync(id, default) is { FinishedAt: not null },
+            () => $"the end of the run\n{cluster}", TimeSpan.FromMinutes(20));
         foreach (var (node, before) in cluster.Nodes.Zip(idle))
             Faults.Report($"Peak memory of {node.Address}: {PeakMegabytes(node)} MB, and {before} MB when idle");
 
@@ -48,7 +49,8 @@ public sealed class ScaleTests
         List<double> milliseconds = [];
         ClusterStatus? status = null;
         using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(200));
-        for (var load = Stopwatch.StartNew(); load.Elapsed.TotalMinutes < 10 && await pace.WaitForNextTickAsync(TestContext.Current.CancellationToken);)
+        var load = Stopwatch.StartNew();
+        while (load.Elapsed.TotalMinutes < 10 && await pace.WaitForNextTickAsync(TestContext.Current.CancellationToken))
         {
             var asked = Stopwatch.StartNew();
             status = await clients[milliseconds.Count % clients.Count].StatusAsync(TestContext.Current.CancellationToken);
@@ -60,7 +62,8 @@ public sealed class ScaleTests
         milliseconds.Sort();
         Faults.Report(
             $"/status, {milliseconds.Count} times: median {milliseconds[milliseconds.Count / 2]:0} ms, 99th percentile " +
-            $"{milliseconds[milliseconds.Count * 99 / 100]:0} ms, slowest {milliseconds[^1]:0} ms, {milliseconds.Count(each => each > 200)} over 200 ms");
+            $"{milliseconds[milliseconds.Count * 99 / 100]:0} ms, slowest {milliseconds[^1]:0} ms, " +
+            $"{milliseconds.Count(each => each > 200)} over 200 ms");
         Assert.All(status!.Runs, run => Assert.True(run is { State: RunState.Running, Recoveries: 0, Progress: > 0 }, $"{run}"));
         Assert.DoesNotMatch("node-lost|rejoining", $"{cluster}");
     }

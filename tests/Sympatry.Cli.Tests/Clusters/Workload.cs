@@ -20,13 +20,15 @@ internal sealed record Workload(string Model, long Steps, string Settings, int? 
     public async Task<string> SubmitAsync(ServerClient client, double checkpointSeconds = 0.2)
     {
         var experiment = ExperimentLoader.Load(new ExperimentBundle(Toml, []), ModelCatalog.All, Name);
-        return (await client.SubmitAsync(experiment, new RunOptions(Tiles, checkpointSeconds), null, TestContext.Current.CancellationToken)).Id;
+        var options = new RunOptions(Tiles, checkpointSeconds);
+        return (await client.SubmitAsync(experiment, options, extendsRun: null, TestContext.Current.CancellationToken)).Id;
     }
 
     /// <summary>Fetches a run into a folder named by its id, and compares it with what one undisturbed process gives.</summary>
     public async Task AssertSameBytesAsync(Workspace workspace, ServerClient client, string id)
     {
-        await Task.WhenAll(RunAloneAsync(workspace), client.FetchAsync(id, workspace.PathOf(id), parquet: false, TestContext.Current.CancellationToken));
+        await Task.WhenAll(
+            RunAloneAsync(workspace), client.FetchAsync(id, workspace.PathOf(id), parquet: false, TestContext.Current.CancellationToken));
         Assert.Equal(workspace.Promised(Name), workspace.Promised(id));
     }
 

@@ -6,6 +6,7 @@ namespace Sympatry.Cli.Tests.Harness;
 internal sealed class Postgres : IAsyncDisposable
 {
     public const string Password = "kestrel-and-vole";
+    private const string DebianVersions = "/usr/lib/postgresql";
 
     private readonly Workspace workspace = new();
     private readonly int port = FreePorts.Take();
@@ -65,7 +66,7 @@ internal sealed class Postgres : IAsyncDisposable
     // Debian keeps the server's programs off the PATH.
     private static string Find(string program) =>
         Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)
-            .Concat(Directory.Exists("/usr/lib/postgresql") ? Directory.GetDirectories("/usr/lib/postgresql").Order().Select(each => $"{each}/bin") : [])
+            .Concat(Directory.Exists(DebianVersions) ? Directory.GetDirectories(DebianVersions).Order().Select(each => $"{each}/bin") : [])
             .Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists)
         ?? throw new FileNotFoundException($"PostgreSQL's '{program}' is not installed. tests/run installs it.");
 
@@ -75,7 +76,8 @@ internal sealed class Postgres : IAsyncDisposable
         workspace.Write("password", Password);
         if (Environment.IsPrivilegedProcess)
             (await workspace.StartProgram("chown", "-R", "postgres", workspace.Folder).WaitForExitAsync()).Succeeded();
-        var initdb = Start("initdb", "-D", "data", "-U", "sympatry", "--pwfile=password", "--auth=scram-sha-256", "-E", "UTF8", "--no-sync");
+        var initdb = Start(
+            "initdb", "-D", "data", "-U", "sympatry", "--pwfile=password", "--auth=scram-sha-256", "-E", "UTF8", "--no-sync");
         (await initdb.WaitForExitAsync()).Succeeded();
         await File.AppendAllTextAsync(workspace.PathOf("data/pg_hba.conf"), "host all all samenet scram-sha-256\n");
         await StartAsync();

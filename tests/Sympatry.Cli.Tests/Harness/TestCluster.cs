@@ -41,7 +41,8 @@ internal sealed class TestCluster(Workspace workspace, params string[] options)
         {
             await node.WaitUntilReadyAsync();
             await WaitForStatusAsync(node, "a whole cluster", status => status is { Stale: false, Coordinator: not null }
-                && status.Nodes.Where(each => each.Status != "removed").Select(each => each is { Status: "up", Reachable: true, Threads: > 0 } ? each.Address : "")
+                && status.Nodes.Where(each => each.Status != "removed")
+                    .Select(each => each is { Status: "up", Reachable: true, Threads: > 0 } ? each.Address : "")
                     .Order().SequenceEqual(running.Select(each => each.Address).Order()));
         }
     }
@@ -63,7 +64,8 @@ internal sealed class TestCluster(Workspace workspace, params string[] options)
         return Nodes.Single(node => node.Address == status.Coordinator);
     }
 
-    public ServerClient ClientOf(TestNode node) => new(new ServerLink([node.Url], Token, trusted: null) { ProbeDeadline = TimeSpan.FromMinutes(1) });
+    public ServerClient ClientOf(TestNode node) =>
+        new(new ServerLink([node.Url], Token, trusted: null) { ProbeDeadline = TimeSpan.FromMinutes(1) });
 
     public override string ToString() => string.Join('\n', Nodes);
 }
