@@ -55,6 +55,16 @@ public sealed class InputCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_field_that_a_run_wrote_starts_another_that_goes_on_the_same_way()
+    {
+        string[] run = ["run", "deme", "--set", "genotypes=4", "--set", "width=9", "--set", "height=5"];
+        (await workspace.RunAsync([.. run, "--set", "steps=4", "--set", "snapshots=[2, 4]", "--out", "a"])).Succeeded();
+        (await workspace.RunAsync([.. run, "--set", "steps=2", "--set", "initial=a/fields/p0-r0-s2.npy", "--out", "b"])).Succeeded();
+        Assert.Equal(
+            File.ReadAllBytes(workspace.PathOf("a/fields/p0-r0-s4.npy")), File.ReadAllBytes(workspace.PathOf("b/fields/p0-r0-s2.npy")));
+    }
+
+    [Fact]
     public async Task Models_describes_a_model_and_suggests_the_nearest_name()
     {
         Assert.Matches(@"smoothing +α .*\n +Default 0; a number from 0", (await workspace.RunAsync("models", "deme")).Succeeded().Output);
