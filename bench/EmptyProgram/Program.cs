@@ -1,0 +1,2 @@
+// What starting .NET costs, with nothing done.
+return 0;
