@@ -21,7 +21,7 @@ internal static class ParquetCopies
         {
             var name = $"{table.Name}.parquet";
             var path = Path.Combine(staging.Folder, name);
-            var copied = File.Exists(path) ? SourceOfAsync(path, cancellation).GetAwaiter().GetResult() : null;
+            var copied = SourceOf(path, cancellation);
             if (!wanted && copied is null)
                 continue;
             var source = Provenance.Sha256(Path.Combine(staging.Folder, table.FileName));
@@ -36,6 +36,10 @@ internal static class ParquetCopies
         }
         return copies;
     }
+
+    /// <summary>The hash of the table that a file was copied from, or null if there is no copy of ours at that path.</summary>
+    public static string? SourceOf(string path, CancellationToken cancellation) =>
+        File.Exists(path) ? SourceOfAsync(path, cancellation).GetAwaiter().GetResult() : null;
 
     private static async Task<string?> SourceOfAsync(string path, CancellationToken cancellation)
     {

@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using Sympatry.Experiments.Text;
 using Sympatry.Results;
 using Sympatry.Results.Files;
+using Sympatry.Results.Tables;
 
 namespace Sympatry.Web.Client;
 
@@ -21,7 +22,7 @@ internal static partial class FetchedResults
             // A folder has its provenance only while all its other files belong together.
             File.Delete(Path.Combine(staging.Folder, Provenance.FileName));
             Report.Remove(staging.Folder);
-            RemoveStale(staging.Folder, [.. archive.Entries.Select(entry => entry.FullName)]);
+            RemoveStale(staging.Folder, [.. archive.Entries.Select(entry => entry.FullName)], cancellation);
             foreach (var entry in archive.Entries.Where(entry => entry != provenance).Append(provenance))
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -41,13 +42,14 @@ internal static partial class FetchedResults
     private static bool IsSafe(string name) =>
         ResultName().IsMatch(name) && !name.StartsWith("state.db", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Removes what an earlier numbering of the points or another format left. A file with any other name is the user's.</summary>
-    private static void RemoveStale(string folder, HashSet<string> fresh)
+    /// <summary>Removes what an earlier numbering of the points or another format left. Any other file is the user's.</summary>
+    private static void RemoveStale(string folder, HashSet<string> fresh, CancellationToken cancellation)
     {
         var fields = Path.Combine(folder, "fields");
         var present = Directory.Exists(fields) ? Directory.EnumerateFiles(fields).Select(path => $"fields/{Path.GetFileName(path)}") : [];
         var copies = fresh.Where(name => name.EndsWith(".csv", StringComparison.Ordinal))
-            .Select(name => Path.ChangeExtension(name, ".parquet"));
+            .Select(name => Path.ChangeExtension(name, ".parquet"))
+            .Where(name => ParquetCopies.SourceOf(Path.Combine(folder, name), cancellation) is not null);
         foreach (var name in present.Where(name => FieldName().IsMatch(name)).Concat(copies).Except(fresh).ToList())
             File.Delete(Path.Combine(folder, name));
     }
