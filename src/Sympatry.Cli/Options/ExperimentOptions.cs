@@ -12,6 +12,7 @@ internal sealed class ExperimentOptions
     private readonly Argument<string> experiment = new("EXPERIMENT")
     {
         Description = "An experiment file, the name of an example, or the name of a model",
+        HelpName = "EXPERIMENT",
     };
 
     private readonly Option<string[]> sets = new("--set")
