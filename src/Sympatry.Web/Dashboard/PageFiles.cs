@@ -33,8 +33,7 @@ internal static class PageFiles
 
     private static Dictionary<string, byte[]> Load()
     {
-        // These stay empty in a build without the chart library, and the page then says so.
-        var files = new Dictionary<string, byte[]> { ["uplot.js"] = [], ["uplot.css"] = [] };
+        var files = new Dictionary<string, byte[]>();
         var assembly = typeof(PageFiles).Assembly;
         foreach (var resource in assembly.GetManifestResourceNames())
         {

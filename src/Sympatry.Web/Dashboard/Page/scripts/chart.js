@@ -50,10 +50,6 @@ export class Chart {
     this.#plot = plot;
     this.#element.hidden = !plot;
     if (!plot) return;
-    if (!("uPlot" in window)) {
-      setText(this.#element, "This build has no chart library. Build it again where an npm registry can be reached.");
-      return;
-    }
     const data = uPlot.join(plot.traces.map((trace) => [trace.x, trace.y]));
     const shape = JSON.stringify({ ...plot, traces: plot.traces.map((trace) => [trace.kind, trace.colour]) });
     if (shape === this.#shape) {
