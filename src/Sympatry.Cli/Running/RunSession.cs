@@ -35,7 +35,7 @@ internal sealed class RunSession(OutputFolder folder, IRunHost host, RunOptions 
         catch (Exception error) when (error is StorageException || FullDisk.Caused(error))
         {
             var fault = error is StorageException ? error.Message : $"The disk that holds {folder.Path} is full.";
-            throw new IOException($"{fault} What was saved is safe: once there is room to write, the same command carries on.", error);
+            throw new IOException($"{fault} What was saved is safe: once that is mended, the same command carries on.", error);
         }
     }
 
