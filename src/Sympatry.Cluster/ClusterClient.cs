@@ -33,15 +33,19 @@ internal sealed class ClusterClient(NodeRuntime node)
         return StatusView.Compose(node, lastOverview, stale: !fresh);
     }
 
-    public async Task<RunStatus[]> RunsAsync(CancellationToken cancellation) => (await AskAsync<Overview>(new GetOverview(AllRuns: true), cancellation)).Runs;
+    public async Task<RunStatus[]> RunsAsync(CancellationToken cancellation) =>
+        (await AskAsync<Overview>(new GetOverview(AllRuns: true), cancellation)).Runs;
 
     /// <param name="idempotencyKey">The same key with the same experiment names the same run.</param>
     /// <param name="extendsRun">A run whose finished simulations to reuse. It may differ only in replicas and sweep values.</param>
-    public async Task<RunStatus> SubmitAsync(Experiment experiment, RunOptions options, string? idempotencyKey, string? extendsRun, CancellationToken cancellation)
+    public async Task<RunStatus> SubmitAsync(
+        Experiment experiment, RunOptions options, string? idempotencyKey, string? extendsRun, CancellationToken cancellation)
     {
         options.Validate();
         await RequireMemoryAsync(experiment, cancellation);
-        if (extendsRun is not null && ExperimentComparison.Of(await ExperimentAsync(extendsRun, cancellation), experiment) is { Relation: Relation.Different } other)
+        if (extendsRun is not null
+            && ExperimentComparison.Of(await ExperimentAsync(extendsRun, cancellation), experiment)
+                is { Relation: Relation.Different } other)
             throw new BadInputException($"Run {extendsRun} is a different experiment, so it cannot be extended. {other.Difference}");
         var bundle = ExperimentWriter.Resolve(experiment);
         var id = NameRun(idempotencyKey ?? Guid.NewGuid().ToString(), bundle);
@@ -79,7 +83,8 @@ internal sealed class ClusterClient(NodeRuntime node)
         }
     }
 
-    public async Task<Experiment> ExperimentAsync(string id, CancellationToken cancellation) => (await OpenAsync(id, cancellation)).Experiment;
+    public async Task<Experiment> ExperimentAsync(string id, CancellationToken cancellation) =>
+        (await OpenAsync(id, cancellation)).Experiment;
 
     public async Task<StoredRun> OpenAsync(string id, CancellationToken cancellation)
     {
@@ -92,7 +97,8 @@ internal sealed class ClusterClient(NodeRuntime node)
     {
         try
         {
-            await OnDatabase(() => node.Database.Use(session => session.Query("SELECT version FROM sympatry_format", _ => 0))).WaitAsync(AskAgainAfter, cancellation);
+            await OnDatabase(() => node.Database.Use(session => session.Query("SELECT version FROM sympatry_format", _ => 0)))
+                .WaitAsync(AskAgainAfter, cancellation);
             return !node.Accepting ? "The node takes no work: it is starting or handing over."
                 : await RefreshOverviewAsync() ? null
                 : "The node has not joined a cluster, or the coordinator does not answer.";
@@ -113,7 +119,10 @@ internal sealed class ClusterClient(NodeRuntime node)
     }
 
     private RunRecords RecordsOf(string id, RunReply reply) => new(
-        node.Table, reply.RecordsId, node.Experiments.Load(node.Table, id), simulation => node.Coordinator.Tell(new RedoSimulation(id, simulation)));
+        node.Table,
+        reply.RecordsId,
+        node.Experiments.Load(node.Table, id),
+        simulation => node.Coordinator.Tell(new RedoSimulation(id, simulation)));
 
     private async Task<T> OnDatabase<T>(Func<T> access)
     {
@@ -133,7 +142,11 @@ internal sealed class ClusterClient(NodeRuntime node)
         var estimate = ResourceEstimate.Of(experiment);
         var status = StatusView.Compose(node, await AskAsync<Overview>(new GetOverview(AllRuns: false), cancellation), stale: false);
         // A member that has not reported yet is taken to be like this one.
-        long[] limits = [.. status.Nodes.Where(each => each.Status != "removed").Select(each => each.Threads > 0 ? each.MemoryLimitBytes : node.Settings.MemoryBytes)];
+        long[] limits =
+        [
+            .. status.Nodes.Where(each => each.Status != "removed")
+                .Select(each => each.Threads > 0 ? each.MemoryLimitBytes : node.Settings.MemoryBytes),
+        ];
         if (limits.Length == 0)
             throw new ClusterUnavailableException("The node is not in a cluster just now.");
         if (estimate.LargestUnitMemoryBytes > limits.Max())

@@ -10,7 +10,12 @@ internal static class ExamplesCommand
 {
     public static Command Create()
     {
-        var name = new Argument<string?>("NAME") { Description = "The example to print", HelpName = "NAME", Arity = ArgumentArity.ZeroOrOne };
+        var name = new Argument<string?>("NAME")
+        {
+            Description = "The example to print",
+            HelpName = "NAME",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         name.CompletionSources.Add(_ => Examples.All.Select(example => example.Name));
         var command = new Command("examples", "List the bundled examples, or print one to start your own from.") { name };
         command.SetAction(parsed => Console.Out.Write(parsed.GetValue(name) is { } wanted ? TextOf(wanted) : List()));

@@ -12,7 +12,12 @@ internal static class ModelsCommand
 {
     public static Command Create()
     {
-        var name = new Argument<string?>("MODEL") { Description = "The model to describe", HelpName = "MODEL", Arity = ArgumentArity.ZeroOrOne };
+        var name = new Argument<string?>("MODEL")
+        {
+            Description = "The model to describe",
+            HelpName = "MODEL",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         name.CompletionSources.Add(_ => ModelCatalog.All.Select(model => model.Name));
         var markdown = new Option<bool>("--markdown") { Description = "Print only the table, as Markdown" };
         var command = new Command("models", "List the models, or print one's parameters.") { name, markdown };

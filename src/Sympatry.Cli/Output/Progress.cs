@@ -34,8 +34,11 @@ internal static class Progress
 
     private static Task<RunStatus> ShowBarAsync(string name, Func<Action<RunStatus>, Task<RunStatus>> follow)
     {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
-        return console.Progress().Columns(new ProgressBarColumn { Width = 20 }, new TaskDescriptionColumn { Alignment = Justify.Left }).StartAsync(context =>
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
+        var display = console.Progress()
+            .Columns(new ProgressBarColumn { Width = 20 }, new TaskDescriptionColumn { Alignment = Justify.Left });
+        return display.StartAsync(context =>
         {
             var bar = context.AddTask(Markup.Escape(name), maxValue: 1);
             return follow(status =>

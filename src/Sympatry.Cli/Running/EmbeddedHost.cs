@@ -24,7 +24,8 @@ internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<Cluste
         folder.Begin(experiment, runId: null);
         if (node is null)
         {
-            node = Node.Start(new NodeSettings(DatabaseLocation.Sqlite(folder.StatePath), threads, (long)MachineMemory.AvailableBytes, ModelCatalog.All)
+            var location = DatabaseLocation.Sqlite(folder.StatePath);
+            node = Node.Start(new NodeSettings(location, threads, (long)MachineMemory.AvailableBytes, ModelCatalog.All)
             {
                 AkkaLog = CommandRunner.IsDebugging,
                 Log = Log,
@@ -36,7 +37,8 @@ internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<Cluste
         return id;
     }
 
-    public async Task<RunStatus> StatusAsync(string id, CancellationToken cancellation) => (await Client.DescribeAsync(id, preview: false, cancellation)).Status;
+    public async Task<RunStatus> StatusAsync(string id, CancellationToken cancellation) =>
+        (await Client.DescribeAsync(id, preview: false, cancellation)).Status;
 
     public async Task<ResultSummary?> WriteResultsAsync(string id, ResultOptions options, CancellationToken cancellation)
     {
@@ -80,7 +82,8 @@ internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<Cluste
     private static void Log(NodeEvent happened)
     {
         if (CommandRunner.IsDebugging || happened is { IsWarning: true, Kind: not "run-failed" })
-            Console.Error.WriteLine(CommandRunner.IsDebugging ? $"{happened.At:HH:mm:ss.fff} {happened.Message}" : $"Warning: {happened.Message}");
+            Console.Error.WriteLine(
+                CommandRunner.IsDebugging ? $"{happened.At:HH:mm:ss.fff} {happened.Message}" : $"Warning: {happened.Message}");
     }
 
     private async Task<string> ResumeOrSubmitAsync(Experiment experiment, RunOptions options, CancellationToken cancellation)

@@ -9,7 +9,8 @@ namespace Sympatry.Cli.Running;
 internal sealed class OutputFolder : IDisposable
 {
     private const string StateName = "state.db", RunName = ".run", LockName = ".lock";
-    private static readonly string[] ResultNames = [ResultsFolder.ExperimentFile, "summary.csv", "replicas.csv", "series.csv", "report.html", "fields", "figures"];
+    private static readonly string[] ResultNames =
+        [ResultsFolder.ExperimentFile, "summary.csv", "replicas.csv", "series.csv", "report.html", "fields", "figures"];
 
     private readonly FileStream guard;
     private readonly Relation farthest;
@@ -21,7 +22,8 @@ internal sealed class OutputFolder : IDisposable
     public string StatePath => Within(Path, StateName);
 
     /// <summary>The run on a cluster that these results come from, or are still to come from.</summary>
-    public string? RunId => File.Exists(Within(Path, RunName)) ? File.ReadAllText(Within(Path, RunName)).Trim() : Provenance.Read(Path)?.RunId;
+    public string? RunId =>
+        File.Exists(Within(Path, RunName)) ? File.ReadAllText(Within(Path, RunName)).Trim() : Provenance.Read(Path)?.RunId;
 
     /// <summary>Refuses, and leaves as it is, a folder that is in use or that holds something else.</summary>
     /// <param name="farthest">How far the experiment may be from the one that the folder holds.</param>
@@ -79,7 +81,8 @@ internal sealed class OutputFolder : IDisposable
         if (!Has(StateName) && !Has(RunName) && !Has(Provenance.FileName))
         {
             if (ResultNames.Concat(ExperimentWriter.Resolve(experiment).Files.Select(file => file.Name)).FirstOrDefault(Has) is { } name)
-                throw new BadInputException($"{path} is not a results folder, and a run would replace its {name}. Choose another folder with --out.");
+                throw new BadInputException(
+                    $"{path} is not a results folder, and a run would replace its {name}. Choose another folder with --out.");
         }
         else if (Has(ResultsFolder.ExperimentFile))
         {
@@ -93,7 +96,8 @@ internal sealed class OutputFolder : IDisposable
         return comparison.Relation <= farthest
             ? comparison.Relation
             : throw new BadInputException(
-                $"{path} holds a different experiment: {comparison.Difference}. It was left as it is. Choose another folder with --out, or remove this one.");
+                $"{path} holds a different experiment: {comparison.Difference}. It was left as it is. "
+                + "Choose another folder with --out, or remove this one.");
     }
 
     // The system drops the lock when the process ends, however it ends.

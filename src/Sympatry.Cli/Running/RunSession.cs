@@ -8,7 +8,8 @@ using Sympatry.Results;
 namespace Sympatry.Cli.Running;
 
 /// <summary>Takes experiments to their results in one output folder. Each after the first reuses what those before have computed.</summary>
-internal sealed class RunSession(OutputFolder folder, IRunHost host, RunOptions options, ResultOptions results, bool quiet) : IAsyncDisposable
+internal sealed class RunSession(OutputFolder folder, IRunHost host, RunOptions options, ResultOptions results, bool quiet)
+    : IAsyncDisposable
 {
     private const int MostRedos = 1000;
     private readonly StopSignal stop = new();
@@ -28,7 +29,8 @@ internal sealed class RunSession(OutputFolder folder, IRunHost host, RunOptions 
             catch (DamagedDatabaseException damage)
             {
                 await host.DisposeAsync();
-                Console.Error.WriteLine($"Warning: {damage.Message} It is now {folder.SetStateAside()}, and the run starts again from step 0.");
+                Console.Error.WriteLine(
+                    $"Warning: {damage.Message} It is now {folder.SetStateAside()}, and the run starts again from step 0.");
                 return await RunOnceAsync(experiment, report);
             }
         }
@@ -56,7 +58,8 @@ internal sealed class RunSession(OutputFolder folder, IRunHost host, RunOptions 
             {
                 var end = await Progress.ShowAsync(experiment.Name, quiet, show => FollowAsync(id, show));
                 if (end.State != RunState.Completed)
-                    throw new InvalidOperationException(end.State == RunState.Failed ? $"The run failed. {end.Error}" : "The run was cancelled.");
+                    throw new InvalidOperationException(
+                        end.State == RunState.Failed ? $"The run failed. {end.Error}" : "The run was cancelled.");
                 if (await host.WriteResultsAsync(id, results with { Report = report }, stop.Token) is { } summary)
                     return summary;
             }

@@ -14,7 +14,12 @@ internal sealed class RunningOptions
     private const int MostThreads = 4096;
 
     private readonly Option<string> output = new("--out") { HelpName = "DIR" };
-    private readonly Option<int?> threads = new("--threads") { Description = "Threads to compute on [default: every core]", HelpName = "N" };
+
+    private readonly Option<int?> threads = new("--threads")
+    {
+        Description = "Threads to compute on [default: every core]",
+        HelpName = "N",
+    };
 
     private readonly Option<int?> tiles = new("--tiles")
     {
@@ -22,8 +27,18 @@ internal sealed class RunningOptions
         HelpName = "N",
     };
 
-    private readonly Option<double?> checkpointSeconds = new("--checkpoint-seconds") { Description = "Save this often [default: 30]", HelpName = "S" };
-    private readonly Option<string> http = new("--http") { Description = "Serve the dashboard and the API here while it runs", HelpName = "URL" };
+    private readonly Option<double?> checkpointSeconds = new("--checkpoint-seconds")
+    {
+        Description = "Save this often [default: 30]",
+        HelpName = "S",
+    };
+
+    private readonly Option<string> http = new("--http")
+    {
+        Description = "Serve the dashboard and the API here while it runs",
+        HelpName = "URL",
+    };
+
     private readonly Option<bool> insecure = new("--insecure") { Description = "Allow --http off loopback without a token" };
     private readonly Option<bool> quiet = new("--quiet") { Description = "Print only warnings and errors" };
     private readonly FormatOption format = new();
@@ -52,12 +67,14 @@ internal sealed class RunningOptions
         if (parsed.GetValue(threads) is < 1 or > MostThreads)
             throw new BadInputException($"--threads is {parsed.GetValue(threads)}, but it must be a whole number from 1 to {MostThreads}.");
         if (Server.IsGiven(parsed) && (parsed.GetValue(threads) is not null || parsed.GetValue(http) is not null))
-            throw new BadInputException("--threads and --http are for a run on this machine, but --server or SYMPATRY_SERVER names a cluster.");
+            throw new BadInputException(
+                "--threads and --http are for a run on this machine, but --server or SYMPATRY_SERVER names a cluster.");
 
         var estimate = ResourceEstimate.Of(experiment);
         if (!Server.IsGiven(parsed))
             estimate.RequireMemory(MachineMemory.AvailableBytes, "this machine");
-        foreach (var line in (IsQuiet(parsed) ? [] : experiment.Readings).Concat(estimate.Warnings.Select(warning => $"Warning: {warning}")))
+        var warningLines = estimate.Warnings.Select(warning => $"Warning: {warning}");
+        foreach (var line in (IsQuiet(parsed) ? [] : experiment.Readings).Concat(warningLines))
             Console.Error.WriteLine(line);
         return options;
     }
@@ -71,7 +88,8 @@ internal sealed class RunningOptions
         var results = new ResultOptions(format.WantsParquet(parsed), Threads: parsed.GetValue(threads) ?? Environment.ProcessorCount);
         var server = Server.IsGiven(parsed) ? Server.Connect(parsed) : null;
         var serve = parsed.GetValue(http) is { } url ? Serving(url, parsed) : null;
-        var folder = OutputFolder.Claim(parsed.GetValue(output) ?? defaultFolder ?? OutputFolder.DefaultFor(experiment), experiment, farthest);
+        var folder = OutputFolder.Claim(
+            parsed.GetValue(output) ?? defaultFolder ?? OutputFolder.DefaultFor(experiment), experiment, farthest);
         if (server is null)
             new Thread(Report.WarmUp) { IsBackground = true }.Start();
         IRunHost host = server is null ? new EmbeddedHost(folder, results.Threads, serve) : new ServerHost(folder, server);
@@ -80,7 +98,8 @@ internal sealed class RunningOptions
 
     private Func<ClusterClient, Task<IAsyncDisposable>> Serving(string url, ParseResult parsed)
     {
-        var settings = new WebSettings(WebSettings.ParseUrl(url, "--http"), Server.Token.Read(parsed), parsed.GetValue(insecure), Certificate: null);
+        var settings = new WebSettings(
+            WebSettings.ParseUrl(url, "--http"), Server.Token.Read(parsed), parsed.GetValue(insecure), Certificate: null);
         if (settings.Url.Scheme == Uri.UriSchemeHttps)
             throw new BadInputException("--http of a run serves http only. For https, submit to a 'sympatry node' that has a certificate.");
         settings.Validate();

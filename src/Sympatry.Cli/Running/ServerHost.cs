@@ -19,7 +19,8 @@ internal sealed class ServerHost(OutputFolder folder, ServerClient server) : IRu
         if (same && earlier!.State is RunState.Paused or RunState.Failed)
             await server.ControlAsync(id, RunCommand.Resume, cancellation);
         if (!same && earlier?.State is RunState.Queued or RunState.Running)
-            Console.Error.WriteLine($"Warning: run {earlier!.Id}, which this one extends, is still going. 'sympatry cancel {earlier.Id}' ends it.");
+            Console.Error.WriteLine(
+                $"Warning: run {earlier!.Id}, which this one extends, is still going. 'sympatry cancel {earlier.Id}' ends it.");
         return id;
     }
 

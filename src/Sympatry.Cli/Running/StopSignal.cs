@@ -3,14 +3,17 @@ using System.Runtime.InteropServices;
 
 namespace Sympatry.Cli.Running;
 
-/// <summary>Turns the first Ctrl-C, SIGTERM or hang-up into a request to stop in good order. A second Ctrl-C ends the process at once.</summary>
+/// <summary>
+/// Turns the first Ctrl-C, SIGTERM or hang-up into a request to stop in good order. A second Ctrl-C ends the process at once.
+/// </summary>
 internal sealed class StopSignal : IDisposable
 {
     private readonly CancellationTokenSource source = new();
     private readonly PosixSignalRegistration[] registrations;
     private readonly Stopwatch sinceFirst = new();
 
-    public StopSignal() => registrations = [Register(PosixSignal.SIGHUP, 129), Register(PosixSignal.SIGINT, 130), Register(PosixSignal.SIGTERM, 143)];
+    public StopSignal() =>
+        registrations = [Register(PosixSignal.SIGHUP, 129), Register(PosixSignal.SIGINT, 130), Register(PosixSignal.SIGTERM, 143)];
 
     public CancellationToken Token => source.Token;
 

@@ -56,9 +56,11 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
     }
 
     // The actor stops after either failure, and its supervisor starts it again from the journal.
-    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) => node.OnStorageFailure(node.Database.Explain(cause));
+    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) =>
+        node.OnStorageFailure(node.Database.Explain(cause));
 
-    protected override void OnRecoveryFailure(Exception reason, object? message = null) => node.OnStorageFailure(node.Database.Explain(reason));
+    protected override void OnRecoveryFailure(Exception reason, object? message = null) =>
+        node.OnStorageFailure(node.Database.Explain(reason));
 
     private void Handle<T>(Action<T> handle, Predicate<T>? schedule = null) => Command<T>(message =>
     {
@@ -122,7 +124,8 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
 
     private void OnNodeReport(NodeReport report)
     {
-        node.Post(Sender, new NodeHeard(cluster.SelfUniqueAddress.ToNodeId(), !report.Accepting && !dispatcher.HasJobOn(report.Node)), Self);
+        node.Post(
+            Sender, new NodeHeard(cluster.SelfUniqueAddress.ToNodeId(), !report.Accepting && !dispatcher.HasJobOn(report.Node)), Self);
         if (dispatcher.Hear(report))
             dispatcher.Schedule(clock.Elapsed);
         PersistRecorded();
@@ -149,7 +152,8 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
         switch (request)
         {
             case GetOverview overview:
-                Reply(asker, new Overview(cluster.SelfUniqueAddress.ToNodeId(), dispatcher.Nodes, book.Statuses(overview.AllRuns, clock.Elapsed)));
+                Reply(asker, new Overview(
+                    cluster.SelfUniqueAddress.ToNodeId(), dispatcher.Nodes, book.Statuses(overview.AllRuns, clock.Elapsed)));
                 break;
             case SubmitRun submit:
                 Reply(asker, Submit(submit));
@@ -225,7 +229,10 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
             return waiting;
         var (table, experiments) = (node.Table, node.Experiments);
         Task.Run(() => LiveRun.Load(table, experiments.Load(table, entry.Id), entry.Submission.RecordsId))
-            .PipeTo(Self, success: run => new Loaded(entry.Id, run, null), failure: error => new Loaded(entry.Id, null, error is AggregateException { InnerException: { } inner } ? inner : error));
+            .PipeTo(
+                Self,
+                success: run => new Loaded(entry.Id, run, null),
+                failure: error => new Loaded(entry.Id, null, error is AggregateException { InnerException: { } inner } ? inner : error));
         return loading[entry.Id] = [];
     }
 
@@ -271,7 +278,8 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
             deletions.AddRange(Enum.GetValues<RecordKind>().Select(kind => RecordTable.DeleteAll(deleted.Submission.RecordsId, kind)));
         node.Experiments.Forget(deleted.Id);
         var table = node.Table;
-        Task.Run(() => table.Write(deletions)).PipeTo(Self, success: () => again ? new Purged(deleted.Id) : Pulse.Instance, failure: _ => Pulse.Instance);
+        Task.Run(() => table.Write(deletions))
+            .PipeTo(Self, success: () => again ? new Purged(deleted.Id) : Pulse.Instance, failure: _ => Pulse.Instance);
     }
 
     private sealed record Loaded(string Id, LiveRun? Run, Exception? Error) : INoSerializationVerificationNeeded;

@@ -42,9 +42,14 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
             nodes.Remove(gone);
         foreach (var (id, run) in book.Live)
         {
-            var lost = run.Jobs.SelectMany(job => job.Spec.Claims).Select(claim => claim.Node).Where(node => !all.Contains(node)).Distinct().ToList();
+            var lost = run.Jobs.SelectMany(job => job.Spec.Claims).Select(claim => claim.Node)
+                .Where(node => !all.Contains(node)).Distinct().ToList();
             if (lost.Count > 0)
-                Lose(id, run, job => job.Spec.Claims.Any(claim => lost.Contains(claim.Node)), $"Lost {string.Join(" and ", lost.Select(node => node.Address))}.");
+                Lose(
+                    id,
+                    run,
+                    job => job.Spec.Claims.Any(claim => lost.Contains(claim.Node)),
+                    $"Lost {string.Join(" and ", lost.Select(node => node.Address))}.");
         }
     }
 
@@ -106,14 +111,17 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
     {
         List<Contender> contenders = [];
         var stopping = Jobs.Where(job => job.Stopping).ToHashSet();
-        foreach (var (entry, run) in book.Live.Select(live => (book.Ledger.Runs[live.Key], live.Value)).OrderBy(pair => pair.Item1.Submission.At))
+        foreach (var (entry, run) in book.Live.Select(live => (book.Ledger.Runs[live.Key], live.Value))
+            .OrderBy(pair => pair.Item1.Submission.At))
         {
             if (!entry.IsOver && run.IsComplete)
                 record(book.Change(entry.Id, RunState.Completed));
             else if (entry.IsActive)
-                contenders.Add(new Contender(entry.Id, entry.Submission.RecordsId, entry.Options, run.Backlog, run.Jobs, now >= run.NotBefore));
+                contenders.Add(new Contender(
+                    entry.Id, entry.Submission.RecordsId, entry.Options, run.Backlog, run.Jobs, now >= run.NotBefore));
             foreach (var job in run.Jobs)
-                job.Stopping |= !book.Ledger.Runs[entry.Id].IsActive || job.Spec.Claims.Any(claim => nodes.GetValueOrDefault(claim.Node) is { Accepting: false });
+                job.Stopping |= !book.Ledger.Runs[entry.Id].IsActive
+                    || job.Spec.Claims.Any(claim => nodes.GetValueOrDefault(claim.Node) is { Accepting: false });
         }
 
         foreach (var job in new Scheduler(contenders, Jobs, Rooms(), now, () => $"{term}-{++jobsStarted}").Decide())
@@ -145,9 +153,11 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
         var claims = Claims();
         return
         [
-            .. nodes.Values.Where(node => node.Accepting && reachable.Contains(node.Node)).OrderBy(node => node.Node.Address, StringComparer.Ordinal)
+            .. nodes.Values.Where(node => node.Accepting && reachable.Contains(node.Node))
+                .OrderBy(node => node.Node.Address, StringComparer.Ordinal)
                 .Select(node => claims[node.Node].Aggregate(
-                    new Room(node.Node, node.Threads, node.MemoryLimitBytes, node.Threads, node.MemoryLimitBytes), (room, claim) => room.Less(claim))),
+                    new Room(node.Node, node.Threads, node.MemoryLimitBytes, node.Threads, node.MemoryLimitBytes),
+                    (room, claim) => room.Less(claim))),
         ];
     }
 
@@ -177,7 +187,8 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
         var (point, replica) = Math.DivRem(simulation, run.Backlog.Experiment.Replicas);
         run.NotBefore = now + BackOff;
         if (run.CountFailure(simulation) >= MostAttempts)
-            record(book.Change(job.Spec.RunId, RunState.Failed, $"Point {point}, replica {replica} failed {MostAttempts} times: {end.Error}"));
+            record(book.Change(
+                job.Spec.RunId, RunState.Failed, $"Point {point}, replica {replica} failed {MostAttempts} times: {end.Error}"));
     }
 
     private void Lose(string id, LiveRun run, Predicate<Job> isLost, string cause)

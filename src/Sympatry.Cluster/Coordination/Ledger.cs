@@ -27,9 +27,11 @@ internal sealed record RunEntry(Submitted Submission, RunOptions Options)
 
     public bool IsOver => !IsActive && State != RunState.Paused;
 
-    public IEnumerable<Recovery> Recoveries => Restarts.Where(restart => restart.Cause is not null).Select(restart => new Recovery(restart.At, restart.Cause!));
+    public IEnumerable<Recovery> Recoveries =>
+        Restarts.Where(restart => restart.Cause is not null).Select(restart => new Recovery(restart.At, restart.Cause!));
 
-    public RunHistory History => new(Id, Submission.At, FinishedAt, [.. Nodes], Recoveries.Count(), [.. Restarts.Select(restart => restart.Progress)]);
+    public RunHistory History =>
+        new(Id, Submission.At, FinishedAt, [.. Nodes], Recoveries.Count(), [.. Restarts.Select(restart => restart.Progress)]);
 
     public RunStatus Status => new(
         Id, Submission.Name, Submission.Model, State, Progress, State == RunState.Completed ? 0 : null, Submission.Simulations, Done,
@@ -65,7 +67,14 @@ internal sealed record Ledger(ImmutableDictionary<string, RunEntry> Runs, Immuta
 
     private static RunEntry Changed(RunEntry run, StateChanged change)
     {
-        run = run with { State = change.State, Progress = change.Progress, Done = change.Done, Error = change.Error, Options = change.Options };
+        run = run with
+        {
+            State = change.State,
+            Progress = change.Progress,
+            Done = change.Done,
+            Error = change.Error,
+            Options = change.Options,
+        };
         return run with { FinishedAt = run.IsOver ? change.At : null };
     }
 

@@ -41,11 +41,13 @@ internal sealed class LiveRun(Experiment experiment)
     public static LiveRun Load(RecordTable table, Experiment experiment, string recordsId)
     {
         var run = new LiveRun(experiment);
-        var points = new Lazy<Dictionary<UInt128, int>>(() => Enumerable.Range(0, experiment.Points).ToDictionary(point => experiment.PointAt(point).Key));
+        var points = new Lazy<Dictionary<UInt128, int>>(
+            () => Enumerable.Range(0, experiment.Points).ToDictionary(point => experiment.PointAt(point).Key));
         var column = experiment.Model.Configure(experiment.PointAt(0).Values).ColumnOf(experiment.Model.OrderParameter);
-        int? Number(SimulationKey key) => key.Replica < experiment.Replicas && key.PointKey is { } pointKey && points.Value.TryGetValue(pointKey, out var point)
-            ? (point * experiment.Replicas) + key.Replica
-            : null;
+        int? Number(SimulationKey key) =>
+            key.Replica < experiment.Replicas && key.PointKey is { } pointKey && points.Value.TryGetValue(pointKey, out var point)
+                ? (point * experiment.Replicas) + key.Replica
+                : null;
 
         foreach (var (key, outcome) in table.Outcomes(recordsId))
         {

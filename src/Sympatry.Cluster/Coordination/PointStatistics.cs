@@ -2,7 +2,9 @@ using Sympatry.Cluster.Status;
 
 namespace Sympatry.Cluster.Coordination;
 
-/// <summary>The order parameter's running mean and error at each point, for watching. Results are summed afresh, in replica order.</summary>
+/// <summary>
+/// The order parameter's running mean and error at each point, for watching. Results are summed afresh, in replica order.
+/// </summary>
 internal sealed class PointStatistics(int points)
 {
     private const int MostPoints = 1024;

@@ -25,7 +25,8 @@ internal abstract record RunEvent(string Id)
 }
 
 /// <param name="RecordsId">Where its records go: under its own id, or those of the run that it extends.</param>
-internal sealed record Submitted(string Id, string RecordsId, string Name, string Model, int Simulations, RunOptions Options) : RunEvent(Id);
+internal sealed record Submitted(string Id, string RecordsId, string Name, string Model, int Simulations, RunOptions Options)
+    : RunEvent(Id);
 
 internal sealed record StateChanged(string Id, RunState State, double Progress, int Done, string? Error, RunOptions Options) : RunEvent(Id);
 

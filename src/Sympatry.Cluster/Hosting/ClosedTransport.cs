@@ -10,7 +10,8 @@ internal sealed class ClosedTransport : Transport
     public ClosedTransport(ActorSystem system, Config config) => (System, Config, SchemeIdentifier) = (system, config, "closed");
 
     public override Task<(Address, TaskCompletionSource<IAssociationEventListener>)> Listen() =>
-        Task.FromResult((new Address(SchemeIdentifier, System.Name, "127.0.0.1", 0), new TaskCompletionSource<IAssociationEventListener>()));
+        Task.FromResult(
+            (new Address(SchemeIdentifier, System.Name, "127.0.0.1", 0), new TaskCompletionSource<IAssociationEventListener>()));
 
     public override bool IsResponsibleFor(Address remote) => true;
 

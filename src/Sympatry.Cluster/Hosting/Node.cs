@@ -28,7 +28,9 @@ internal sealed class Node : IAsyncDisposable
 
     public ClusterClient Client { get; }
 
-    /// <summary>Completes with the reason if the node cannot go on: a <see cref="BadInputException"/> if its settings are at fault.</summary>
+    /// <summary>
+    /// Completes with the reason if the node cannot go on: a <see cref="BadInputException"/> if its settings are at fault.
+    /// </summary>
     public Task<Exception> Failure => runtime.Failure;
 
     /// <summary>Returns at once. The node answers requests once it has joined, and takes work after <see cref="Open"/>.</summary>
@@ -161,7 +163,8 @@ internal sealed class Node : IAsyncDisposable
             Schema.Prepare(runtime.Database);
             return true;
         }
-        catch (StorageException error) when (error is not (DatabaseRefusedException or DamagedDatabaseException) && !runtime.Settings.Database.IsSqlite)
+        catch (StorageException error)
+            when (error is not (DatabaseRefusedException or DamagedDatabaseException) && !runtime.Settings.Database.IsSqlite)
         {
             runtime.OnStorageFailure(error);
             return false;

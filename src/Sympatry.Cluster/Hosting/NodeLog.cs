@@ -44,7 +44,8 @@ internal sealed class NodeLog(Action<NodeEvent> write)
                 Note($"run-{word}", $"Run {happened.Id} is {word}.");
                 break;
             case Restarted { Cause: { } cause } restart:
-                Note("run-recovered", string.Create(CultureInfo.InvariantCulture, $"Run {happened.Id} goes on from {100 * restart.Progress:0.#}%. {cause}"));
+                Note("run-recovered", string.Create(
+                    CultureInfo.InvariantCulture, $"Run {happened.Id} goes on from {100 * restart.Progress:0.#}%. {cause}"));
                 break;
             case Deleted:
                 Note("run-deleted", $"Run {happened.Id} was deleted.");
@@ -61,6 +62,9 @@ internal sealed class AkkaLogActor : ReceiveActor, IRequiresMessageQueue<ILogger
         var write = NodeRuntime.Of(Context.System).Settings.Log;
         Receive<InitializeLogger>(_ => Sender.Tell(new LoggerInitialized()));
         Receive<LogEvent>(entry => write(new NodeEvent(
-            DateTimeOffset.UtcNow, entry.LogLevel() >= LogLevel.WarningLevel, "akka", $"{entry.LogSource}: {entry.Message} {entry.Cause?.Message}")));
+            DateTimeOffset.UtcNow,
+            entry.LogLevel() >= LogLevel.WarningLevel,
+            "akka",
+            $"{entry.LogSource}: {entry.Message} {entry.Cause?.Message}")));
     }
 }

@@ -32,7 +32,8 @@ internal sealed record NodeSettings(DatabaseLocation Database, int Threads, long
 /// <param name="Seeds">The nodes that may found the cluster. Empty lets any. Nodes find a running cluster through the database.</param>
 /// <param name="Certificate">The one certificate, with its key, that every node both presents and demands.</param>
 /// <param name="BindHost">The interface to listen on, if it is not the address's host, as behind a container's port mapping.</param>
-internal sealed record NodeNetwork(HostPort Address, IReadOnlyList<HostPort> Seeds, X509Certificate2? Certificate, bool Insecure, string? BindHost = null)
+internal sealed record NodeNetwork(
+    HostPort Address, IReadOnlyList<HostPort> Seeds, X509Certificate2? Certificate, bool Insecure, string? BindHost = null)
 {
     public bool IsLoopback => Address.IsLoopback && Bound.IsLoopback;
 
@@ -55,7 +56,8 @@ internal sealed record HostPort(string Host, int Port)
 
     /// <summary>Null unless the text is HOST:PORT.</summary>
     public static HostPort? Parse(string text) =>
-        Uri.TryCreate($"tcp://{text.Trim()}", UriKind.Absolute, out var url) && url is { Port: > 0, PathAndQuery: "/", UserInfo: "", Fragment: "" }
+        Uri.TryCreate($"tcp://{text.Trim()}", UriKind.Absolute, out var url)
+        && url is { Port: > 0, PathAndQuery: "/", UserInfo: "", Fragment: "" }
             ? new HostPort(url.Host, url.Port)
             : null;
 

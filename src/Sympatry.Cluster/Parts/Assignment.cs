@@ -23,7 +23,8 @@ internal sealed record Assignment(
             return last = last with { Key = last.Key with { Replica = replica } };
         var point = Experiment.PointAt(index);
         var scenario = Experiment.Model.Configure(point.Values);
-        return last = new SimulationPlan(point, scenario, new SimulationKey(Job.RecordsId, point.Key, replica), new Cut(scenario.Units, Job.Parts));
+        return last = new SimulationPlan(
+            point, scenario, new SimulationKey(Job.RecordsId, point.Key, replica), new Cut(scenario.Units, Job.Parts));
     }
 
     public bool KeepsSnapshot(long step) => snapshotSteps.Contains(step);

@@ -8,7 +8,8 @@ namespace Sympatry.Cluster.Parts;
 internal static class ComputeThread
 {
     /// <summary>Calls <paramref name="ended"/> from that thread, unless the part is dismissed first.</summary>
-    public static void Start(NodeRuntime node, StartPart start, Gang gang, JobControls controls, Action<JobEnd> ended, CancellationToken dismissed)
+    public static void Start(
+        NodeRuntime node, StartPart start, Gang gang, JobControls controls, Action<JobEnd> ended, CancellationToken dismissed)
     {
         node.Computing.Add();
         new Thread(Work) { IsBackground = true, Name = "sympatry part" }.Start();
@@ -40,7 +41,8 @@ internal static class ComputeThread
         var error = Attempt(() =>
         {
             var table = node.PatientTable(dismissed);
-            assignment = new Assignment(node, start.Job, start.To.Rank, node.Experiments.Load(table, start.Job.RunId), table, gang, dismissed);
+            assignment = new Assignment(
+                node, start.Job, start.To.Rank, node.Experiments.Load(table, start.Job.RunId), table, gang, dismissed);
             if (assignment.Rank == 0)
             {
                 (leader = new JobLeader(assignment, controls)).Run();

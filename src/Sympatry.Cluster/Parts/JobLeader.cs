@@ -71,7 +71,8 @@ internal sealed class JobLeader(Assignment assignment, JobControls controls)
             if (finishing)
             {
                 if (isFirst)
-                    assignment.Records.WriteRow(new RecordKey(plan.Key, RecordKind.Preview), new FinalView(recorder.Outline, Draw(plan, answers)).Write);
+                    assignment.Records.WriteRow(
+                        new RecordKey(plan.Key, RecordKind.Preview), new FinalView(recorder.Outline, Draw(plan, answers)).Write);
                 Finish(plan, recorder, commits.Count > 0 || recorder.CommittedStep > 0);
                 return;
             }
@@ -101,7 +102,8 @@ internal sealed class JobLeader(Assignment assignment, JobControls controls)
                 return commit;
             assignment.Node.Log.Warn(
                 "checkpoint-damaged",
-                $"A checkpoint of point {plan.Point.Index}, replica {plan.Key.Replica} is damaged. Going back to the one before, or to step 0.");
+                $"A checkpoint of point {plan.Point.Index}, replica {plan.Key.Replica} is damaged. "
+                + "Going back to the one before, or to step 0.");
         }
         return null;
     }
@@ -131,7 +133,11 @@ internal sealed class JobLeader(Assignment assignment, JobControls controls)
     private void Show(SimulationPlan plan, long step, Recorder recorder, Answer[] answers)
     {
         previewedAt = Stopwatch.GetTimestamp();
-        PartPlace[] places = [.. assignment.Job.PartIds().Select(part => new PartPlace(plan.Cut[part.Rank].Start, plan.Cut[part.Rank].Count, part.Node.Address))];
+        PartPlace[] places =
+        [
+            .. assignment.Job.PartIds()
+                .Select(part => new PartPlace(plan.Cut[part.Rank].Start, plan.Cut[part.Rank].Count, part.Node.Address)),
+        ];
         controls.Offer(new Preview(plan.Point.Index, plan.Key.Replica, step, [.. recorder.Outline.Rows()], Draw(plan, answers), places));
     }
 

@@ -25,7 +25,8 @@ internal sealed class Link(PartId self, PartId peer, Action<IPartMessage> post, 
         do
         {
             var end = start + Math.Min(size, message.Length - start);
-            waiting.Enqueue(new Frame(peer, self, sent++, end == message.Length, end - start == message.Length ? message : message[start..end]));
+            waiting.Enqueue(new Frame(
+                peer, self, sent++, end == message.Length, end - start == message.Length ? message : message[start..end]));
             start = end;
         }
         while (start < message.Length);

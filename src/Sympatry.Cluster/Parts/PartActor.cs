@@ -103,7 +103,10 @@ internal sealed class PartActor : ReceiveActor, IWithTimers, IDisposable
         if (!links.TryGetValue(peer.Rank, out var link))
         {
             links[peer.Rank] = link = new Link(
-                self, peer, message => node.Post(peers.GetValueOrDefault(peer.Rank, node.Region), message, Self), message => gang.Deliver(peer.Rank, message));
+                self,
+                peer,
+                message => node.Post(peers.GetValueOrDefault(peer.Rank, node.Region), message, Self),
+                message => gang.Deliver(peer.Rank, message));
         }
         return link;
     }

@@ -27,7 +27,8 @@ internal sealed class PartSharding : IMessageExtractor, IShardAllocationStrategy
     public string ShardId(string entityId, object? messageHint = null) => ShardId(messageHint!)!;
 
     // A node claims its shard before it asks for work, so the first to ask for a shard is its own node.
-    public Task<IActorRef> AllocateShard(IActorRef requester, string shardId, IImmutableDictionary<IActorRef, IImmutableList<string>> currentShardAllocations) =>
+    public Task<IActorRef> AllocateShard(
+        IActorRef requester, string shardId, IImmutableDictionary<IActorRef, IImmutableList<string>> currentShardAllocations) =>
         Task.FromResult(requester);
 
     public Task<IImmutableSet<string>> Rebalance(

@@ -91,7 +91,8 @@ internal sealed class Recorder(Assignment assignment, SimulationPlan plan, Commi
         if (unwritten.Steps.Count == 0)
             return;
         // The last step and the number of rows together decide the block, wherever checkpoints fell.
-        assignment.Records.WriteRow(new RecordKey(plan.Key, RecordKind.Series, unwritten.Steps[^1], 0, unwritten.Steps.Count), unwritten.ToBlock().Write);
+        assignment.Records.WriteRow(
+            new RecordKey(plan.Key, RecordKind.Series, unwritten.Steps[^1], 0, unwritten.Steps.Count), unwritten.ToBlock().Write);
         unwritten.Clear();
     }
 

@@ -44,7 +44,8 @@ internal sealed class Stepper(Assignment assignment, SimulationPlan plan) : IDis
             AdvanceTo(order.Step);
         if (order.Has(Tasks.Save))
             assignment.Records.WriteChunks(KeyOf(RecordKind.Checkpoint), Part.Save);
-        return new Answer(damaged, new(gathered.GetBuffer(), 0, (int)gathered.Length), [.. tallyEnds], order.Has(Tasks.Sketch) ? Sketch() : []);
+        return new Answer(
+            damaged, new(gathered.GetBuffer(), 0, (int)gathered.Length), [.. tallyEnds], order.Has(Tasks.Sketch) ? Sketch() : []);
     }
 
     public void Dispose()

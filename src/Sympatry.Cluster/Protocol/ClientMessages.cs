@@ -12,7 +12,9 @@ internal sealed record Overview(NodeId Coordinator, NodeLoad[] Nodes, RunStatus[
 
 internal sealed record NodeLoad(NodeReport Report, int Parts);
 
-/// <summary>Its experiment is stored already. Answered by <see cref="RunReply"/> or <see cref="Refused"/>, as are all the requests below.</summary>
+/// <summary>
+/// Its experiment is stored already. Answered by <see cref="RunReply"/> or <see cref="Refused"/>, as are all the requests below.
+/// </summary>
 internal sealed record SubmitRun(string Id, string Name, string Model, int Simulations, RunOptions Options, string? Extends) : IRequest;
 
 internal interface IRunRequest : IRequest

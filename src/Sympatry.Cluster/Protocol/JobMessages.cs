@@ -14,7 +14,8 @@ internal sealed record JobSpec(string Id, string RunId, string RecordsId, int Fi
 {
     public int Parts => Claims.Sum(claim => claim.Parts);
 
-    public PartId[] PartIds() => [.. Claims.SelectMany(claim => Enumerable.Repeat(claim.Node, claim.Parts)).Select((node, rank) => new PartId(node, Id, rank))];
+    public PartId[] PartIds() =>
+        [.. Claims.SelectMany(claim => Enumerable.Repeat(claim.Node, claim.Parts)).Select((node, rank) => new PartId(node, Id, rank))];
 }
 
 /// <summary>What a job takes up on one node.</summary>
@@ -55,7 +56,8 @@ internal sealed record ClaimShard(PartId To) : IPartMessage;
 
 /// <summary>Each part sends its whole state on every pulse, so a lost or repeated report does no harm.</summary>
 /// <param name="Job">From the leading part, so that a new coordinator can adopt the job.</param>
-internal sealed record PartReport(PartId From, string RunId, JobSpec? Job, JobProgress? Progress, JobEnd? End, Preview? Preview) : IWireMessage;
+internal sealed record PartReport(PartId From, string RunId, JobSpec? Job, JobProgress? Progress, JobEnd? End, Preview? Preview)
+    : IWireMessage;
 
 /// <param name="Finished">How many of the job's simulations are done.</param>
 /// <param name="Step">How far the next one is.</param>
@@ -67,7 +69,8 @@ internal sealed record JobProgress(int Finished, long Step, long CommittedStep);
 internal sealed record JobEnd(double[] OrderParameters, string? Error);
 
 /// <param name="Accepting">False before the node is opened for work, and while it hands its work over.</param>
-internal sealed record NodeReport(NodeId Node, int Threads, long MemoryLimitBytes, long MemoryBytes, double Load, bool Accepting) : IWireMessage;
+internal sealed record NodeReport(NodeId Node, int Threads, long MemoryLimitBytes, long MemoryBytes, double Load, bool Accepting)
+    : IWireMessage;
 
 /// <param name="MayLeave">The node takes no work, and no job is on it or on its way there.</param>
 internal sealed record NodeHeard(NodeId Coordinator, bool MayLeave) : IWireMessage;

@@ -41,7 +41,8 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : HyperionSeria
         private static readonly Lazy<FrozenSet<string>> Names = new(() =>
         {
             HashSet<Type> types = [];
-            foreach (var message in typeof(IWireMessage).Assembly.GetTypes().Where(type => type.IsClass && type.IsAssignableTo(typeof(IWireMessage))))
+            foreach (var message in typeof(IWireMessage).Assembly.GetTypes()
+                .Where(type => type.IsClass && type.IsAssignableTo(typeof(IWireMessage))))
                 AddWithFields(message, types);
             return types.Select(type => WithoutAssembly(type.AssemblyQualifiedName!)).ToFrozenSet();
         });
@@ -57,7 +58,8 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : HyperionSeria
             if ((type.GetElementType() ?? Nullable.GetUnderlyingType(type)) is { } inner)
                 AddWithFields(inner, types);
             else if (type.Namespace?.StartsWith("Sympatry.", StringComparison.Ordinal) == true)
-                Array.ForEach(type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic), field => AddWithFields(field.FieldType, types));
+                Array.ForEach(
+                    type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic), field => AddWithFields(field.FieldType, types));
         }
     }
 }

@@ -51,7 +51,9 @@ internal sealed class ExperimentShelf(IReadOnlyList<Model> catalog)
     {
         using var reader = new BinaryReader(new JoiningStream(table.Chunks(KeyOf(runId))));
         var toml = reader.ReadString();
-        return new(toml, [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => new InputFile(reader.ReadString(), reader.ReadArray<byte>()))]);
+        return new(
+            toml,
+            [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => new InputFile(reader.ReadString(), reader.ReadArray<byte>()))]);
     }
 
     private Lazy<Experiment> Keep(string runId, Func<Experiment> load)

@@ -22,7 +22,12 @@ internal sealed record Outcome(double[] Values, int[] SnapshotParts)
 internal sealed record Commit(long Step, int Parts, double[] Sums, long[] Counts, int[] SnapshotParts, SeriesBlock Outline)
 {
     public static Commit Read(BinaryReader reader) => new(
-        reader.ReadInt64(), reader.ReadInt32(), reader.ReadArray<double>(), reader.ReadArray<long>(), reader.ReadArray<int>(), SeriesBlock.Read(reader));
+        reader.ReadInt64(),
+        reader.ReadInt32(),
+        reader.ReadArray<double>(),
+        reader.ReadArray<long>(),
+        reader.ReadArray<int>(),
+        SeriesBlock.Read(reader));
 
     public void Write(BinaryWriter writer)
     {
@@ -59,7 +64,8 @@ internal sealed record FinalView(SeriesBlock Outline, Picture? Picture)
     public static FinalView Read(BinaryReader reader) => new(
         SeriesBlock.Read(reader),
         reader.ReadBoolean()
-            ? new Picture((PictureKind)reader.ReadInt32(), reader.ReadInt32(), reader.ReadArray<float>(), reader.ReadString(), reader.ReadString())
+            ? new Picture(
+                (PictureKind)reader.ReadInt32(), reader.ReadInt32(), reader.ReadArray<float>(), reader.ReadString(), reader.ReadString())
             : null);
 
     public void Write(BinaryWriter writer)

@@ -15,9 +15,11 @@ internal abstract class ForwardStream : Stream
         set => throw new NotSupportedException();
     }
 
-    public override int Read(byte[] buffer, int offset, int count) => CanRead ? Read(buffer.AsSpan(offset, count)) : throw new NotSupportedException();
+    public override int Read(byte[] buffer, int offset, int count) =>
+        CanRead ? Read(buffer.AsSpan(offset, count)) : throw new NotSupportedException();
 
-    public override void Write(byte[] buffer, int offset, int count) => Write(CanWrite ? buffer.AsSpan(offset, count) : throw new NotSupportedException());
+    public override void Write(byte[] buffer, int offset, int count) =>
+        Write(CanWrite ? buffer.AsSpan(offset, count) : throw new NotSupportedException());
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 

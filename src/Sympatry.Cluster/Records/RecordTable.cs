@@ -2,7 +2,9 @@ using Sympatry.Cluster.Storage;
 
 namespace Sympatry.Cluster.Records;
 
-/// <summary>The SQL for the table of records. Every read is one short query, so none holds a connection or a lock while it is used.</summary>
+/// <summary>
+/// The SQL for the table of records. Every read is one short query, so none holds a connection or a lock while it is used.
+/// </summary>
 /// <param name="attempt">Runs each access, and may repeat it while the database is away.</param>
 internal sealed class RecordTable(Database database, Action<Action>? attempt = null)
 {
@@ -17,9 +19,12 @@ internal sealed class RecordTable(Database database, Action<Action>? attempt = n
         [.. Arguments(key.Simulation, key.Kind), key.Step, key.Parts, key.Part, chunk, data]);
 
     public static Statement Delete(SimulationKey simulation, RecordKind kind, long fromStep = 0, long beforeStep = long.MaxValue) =>
-        new($"DELETE FROM sympatry_records WHERE {OfSimulation} AND step >= @e AND step < @f", [.. Arguments(simulation, kind), fromStep, beforeStep]);
+        new(
+            $"DELETE FROM sympatry_records WHERE {OfSimulation} AND step >= @e AND step < @f",
+            [.. Arguments(simulation, kind), fromStep, beforeStep]);
 
-    public static Statement DeleteAll(string run, RecordKind kind) => new("DELETE FROM sympatry_records WHERE run = @a AND kind = @b", [run, (int)kind]);
+    public static Statement DeleteAll(string run, RecordKind kind) =>
+        new("DELETE FROM sympatry_records WHERE run = @a AND kind = @b", [run, (int)kind]);
 
     public void Write(IReadOnlyList<Statement> statements) => Attempt(() => database.Write(statements));
 
@@ -29,7 +34,8 @@ internal sealed class RecordTable(Database database, Action<Action>? attempt = n
         for (var next = 0; ;)
         {
             var page = Query(
-                $"SELECT chunk, data FROM sympatry_records WHERE {OfSimulation} AND step = @e AND parts = @f AND part = @g AND chunk >= @h " +
+                $"SELECT chunk, data FROM sympatry_records WHERE {OfSimulation} " +
+                "AND step = @e AND parts = @f AND part = @g AND chunk >= @h " +
                 $"ORDER BY chunk LIMIT {ChunksAtOnce}",
                 row => (Chunk: row.GetInt32(0), Data: (byte[])row[1]),
                 [.. Arguments(key.Simulation, key.Kind), key.Step, key.Parts, key.Part, next]);
@@ -77,7 +83,8 @@ internal sealed class RecordTable(Database database, Action<Action>? attempt = n
         {
             var page = Query(
                 "SELECT point, replica, data FROM sympatry_records WHERE run = @a AND kind = @b AND " +
-                $"{(onlyPoint is null ? "(point, replica) > (@c, @d)" : "point = @c AND replica > @d")} ORDER BY point, replica LIMIT {OutcomesAtOnce}",
+                $"{(onlyPoint is null ? "(point, replica) > (@c, @d)" : "point = @c AND replica > @d")} " +
+                $"ORDER BY point, replica LIMIT {OutcomesAtOnce}",
                 row => (Simulation: new SimulationKey(run, row.GetString(0), row.GetInt32(1)), Data: (byte[])row[2]),
                 Arguments(after, RecordKind.Outcome));
             foreach (var (simulation, data) in page.Where(row => Seal.IsIntact(row.Data)))
@@ -94,7 +101,8 @@ internal sealed class RecordTable(Database database, Action<Action>? attempt = n
         row => (new SimulationKey(run, row.GetString(0), row.GetInt32(1)), row.GetInt64(2)),
         [run, (int)RecordKind.Commit]);
 
-    private static object[] Arguments(SimulationKey simulation, RecordKind kind) => [simulation.Run, (int)kind, simulation.Point, simulation.Replica];
+    private static object[] Arguments(SimulationKey simulation, RecordKind kind) =>
+        [simulation.Run, (int)kind, simulation.Point, simulation.Replica];
 
     private List<T> Query<T>(string sql, Func<System.Data.Common.DbDataReader, T> read, object[] arguments)
     {

@@ -17,7 +17,8 @@ internal sealed class RunRecords(RecordTable table, string recordsId, Experiment
     public Preview? FinalPreview()
     {
         var first = new SimulationKey(recordsId, experiment.PointAt(0).Key, 0);
-        var view = table.Rows(first, RecordKind.Preview).Where(Seal.IsIntact).Select(row => FinalView.Read(Seal.Open(row))).FirstOrDefault();
+        var view = table.Rows(first, RecordKind.Preview).Where(Seal.IsIntact)
+            .Select(row => FinalView.Read(Seal.Open(row))).FirstOrDefault();
         return view is null ? null : new Preview(0, 0, experiment.Steps, [.. view.Outline.Rows()], view.Picture, []);
     }
 
@@ -59,7 +60,8 @@ internal sealed class RunRecords(RecordTable table, string recordsId, Experiment
         }
     }
 
-    private sealed class FinishedSimulation(RunRecords records, Point point, SimulationKey simulation, Outcome outcome) : IFinishedSimulation
+    private sealed class FinishedSimulation(RunRecords records, Point point, SimulationKey simulation, Outcome outcome)
+        : IFinishedSimulation
     {
         public int Replica => simulation.Replica;
 
@@ -67,6 +69,7 @@ internal sealed class RunRecords(RecordTable table, string recordsId, Experiment
 
         public IEnumerable<SeriesRow> Series() => records.RedoIfDamaged(point, simulation, records.SeriesOf(simulation));
 
-        public Stream OpenSnapshot(long step) => new JoiningStream(records.RedoIfDamaged(point, simulation, records.SnapshotOf(simulation, outcome, step)));
+        public Stream OpenSnapshot(long step) =>
+            new JoiningStream(records.RedoIfDamaged(point, simulation, records.SnapshotOf(simulation, outcome, step)));
     }
 }

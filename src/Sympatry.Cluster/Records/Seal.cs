@@ -4,7 +4,9 @@ using Sympatry.Cluster.Storage;
 
 namespace Sympatry.Cluster.Records;
 
-/// <summary>What stands before all stored bytes: an XXH3 checksum of the rest, the format version, and whether a record ends here.</summary>
+/// <summary>
+/// What stands before all stored bytes: an XXH3 checksum of the rest, the format version, and whether a record ends here.
+/// </summary>
 internal static class Seal
 {
     public const int Bytes = 10;

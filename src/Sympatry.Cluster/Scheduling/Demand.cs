@@ -11,7 +11,11 @@ internal sealed record Demand(int Units, int UsefulParts, double MemoryBytes, do
     public static Demand Of(Experiment experiment, int point)
     {
         var scenario = experiment.Model.Configure(experiment.PointAt(point).Values);
-        return new(scenario.Units, Math.Clamp(scenario.UsefulParts, 1, scenario.Units), scenario.Cost.MemoryBytes, scenario.Cost.StepNanoseconds * 1e-9);
+        return new(
+            scenario.Units,
+            Math.Clamp(scenario.UsefulParts, 1, scenario.Units),
+            scenario.Cost.MemoryBytes,
+            scenario.Cost.StepNanoseconds * 1e-9);
     }
 
     /// <summary>The most threads that it can use on one node.</summary>

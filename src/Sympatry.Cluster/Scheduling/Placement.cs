@@ -48,7 +48,8 @@ internal static class Placement
 
     private static Claim[]? ByMemory(List<Room> open, Demand demand, int? tiles)
     {
-        List<(Room Room, int Threads)> taken = [.. open.OrderByDescending(room => room.FreeBytes).Take(demand.Units).Select(room => (room, room.FreeThreads))];
+        List<(Room Room, int Threads)> taken =
+            [.. open.OrderByDescending(room => room.FreeBytes).Take(demand.Units).Select(room => (room, room.FreeThreads))];
         var asked = Math.Min(Math.Max(tiles ?? taken.Sum(each => each.Threads), taken.Count), demand.Units);
         var finer = Math.Min(Math.Max(asked, PartsForEachNodeByMemory * taken.Count), demand.Units);
         var finest = Math.Min(Math.Max(finer, RunOptions.MostTiles), demand.Units);
@@ -57,14 +58,19 @@ internal static class Placement
             ?? Deal(taken, finest, each => each.Room.FreeBytes, demand);
     }
 
-    private static Claim[]? Deal(List<(Room Room, int Threads)> taken, int parts, Func<(Room Room, int Threads), double> weight, Demand demand)
+    private static Claim[]? Deal(
+        List<(Room Room, int Threads)> taken, int parts, Func<(Room Room, int Threads), double> weight, Demand demand)
     {
         if (taken.Count == 0)
             return null;
         var counts = Enumerable.Repeat(1, taken.Count).ToArray();
         for (var dealt = taken.Count; dealt < parts; dealt++)
             counts[Enumerable.Range(0, taken.Count).MinBy(node => (counts[node] + 1) / weight(taken[node]))]++;
-        Claim[] claims = [.. taken.Zip(counts, (each, count) => new Claim(each.Room.Node, Math.Min(each.Threads, count), count, demand.MemoryBytes * count / parts))];
+        Claim[] claims =
+        [
+            .. taken.Zip(counts, (each, count) => new Claim(
+                each.Room.Node, Math.Min(each.Threads, count), count, demand.MemoryBytes * count / parts)),
+        ];
         return claims.Index().All(claim => claim.Item.MemoryBytes <= taken[claim.Index].Room.FreeBytes) ? claims : null;
     }
 }

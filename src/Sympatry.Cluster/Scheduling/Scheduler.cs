@@ -34,7 +34,9 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, IEnumerable<Job> 
 
     private Appetite AppetiteOf(Contender run)
     {
-        var (threads, memory) = (run.Jobs.Sum(job => (double)MostThreads(job.Demand, run)), run.Jobs.Select(job => job.MemoryBytes).DefaultIfEmpty().Max());
+        var (threads, memory) = (
+            run.Jobs.Sum(job => (double)MostThreads(job.Demand, run)),
+            run.Jobs.Select(job => job.MemoryBytes).DefaultIfEmpty().Max());
         if (run.Backlog.Waiting > 0)
         {
             var next = run.Backlog.DemandOf(run.Backlog.FirstWaiting);
@@ -71,7 +73,8 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, IEnumerable<Job> 
             return null;
 
         // Whole simulations side by side need no messages, so one is cut only when there are more threads than simulations that fit.
-        var sideBySide = (int)Math.Clamp(((share.MemoryBytes - working.Sum(job => job.MemoryBytes)) / Math.Max(demand.MemoryBytes, 1)), 1, backlog.Waiting);
+        var sideBySide = (int)Math.Clamp(
+            ((share.MemoryBytes - working.Sum(job => job.MemoryBytes)) / Math.Max(demand.MemoryBytes, 1)), 1, backlog.Waiting);
         var wanted = Math.Min(run.Options.Tiles is null ? (spare + sideBySide - 1) / sideBySide : spare, MostThreads(demand, run));
         var claims = Placement.Find(rooms, demand, wanted, run.Options.Tiles);
         var moreIsComing = jobs.Any(job => job.Stopping);
@@ -80,7 +83,8 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, IEnumerable<Job> 
 
         var count = claims is [{ Parts: 1 }] && (run.Options.Tiles ?? 1) == 1 ? backlog.BatchSize(share.Threads) : 1;
         backlog.TryTake(first, count);
-        run.Jobs.Add(new Job(new JobSpec(newJobId(), run.RunId, run.RecordsId, first, count, claims, run.Options.CheckpointSeconds), demand, now));
+        run.Jobs.Add(new Job(
+            new JobSpec(newJobId(), run.RunId, run.RecordsId, first, count, claims, run.Options.CheckpointSeconds), demand, now));
         foreach (var claim in claims)
         {
             var index = rooms.FindIndex(room => room.Node == claim.Node);
@@ -103,7 +107,8 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, IEnumerable<Job> 
                 ? room.Less(own with { Threads = -own.Threads, MemoryBytes = -own.MemoryBytes })
                 : room);
             if (secondsLeft < LeastSecondsLeft
-                || !(Placement.Find(freed, job.Demand, job.Threads + spare, run.Options.Tiles)?.Sum(claim => claim.Threads) >= LeastGain * job.Threads))
+                || !(Placement.Find(freed, job.Demand, job.Threads + spare, run.Options.Tiles)?.Sum(claim => claim.Threads)
+                    >= LeastGain * job.Threads))
                 continue;
             job.Stopping = true;
             return;

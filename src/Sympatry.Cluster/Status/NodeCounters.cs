@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Sympatry.Cluster.Status;
 
-/// <summary>This node's totals since its process started. A simulation's steps and checkpoints count on the node of its leading part.</summary>
+/// <summary>
+/// This node's totals since its process started. A simulation's steps and checkpoints count on the node of its leading part.
+/// </summary>
 internal sealed class NodeCounters
 {
     private readonly ConcurrentDictionary<string, long> messageBytes = [];
@@ -23,7 +25,8 @@ internal sealed class NodeCounters
 
     public void AddSimulation() => Interlocked.Increment(ref simulations);
 
-    public void AddMessage(string model, int bytes) => messageBytes.AddOrUpdate(model, static (_, added) => added, static (_, total, added) => total + added, (long)bytes);
+    public void AddMessage(string model, int bytes) =>
+        messageBytes.AddOrUpdate(model, static (_, added) => added, static (_, total, added) => total + added, (long)bytes);
 
     public void AddCheckpoint(TimeSpan took)
     {

@@ -23,6 +23,9 @@ internal static class StatusView
             .Select(address => new NodeStatus(address, "removed", false, 0, 0, 0, 0, 0));
         var coordinator = members.Find(member => member.Id == overview?.Coordinator && member.Status.Reachable).Id?.Address;
         return new ClusterStatus(
-            coordinator, stale, [.. members.Select(member => member.Status).Concat(lost).OrderBy(each => each.Address, StringComparer.Ordinal)], overview?.Runs ?? []);
+            coordinator,
+            stale,
+            [.. members.Select(member => member.Status).Concat(lost).OrderBy(each => each.Address, StringComparer.Ordinal)],
+            overview?.Runs ?? []);
     }
 }

@@ -12,7 +12,9 @@ namespace Sympatry.Cluster.Status;
 internal sealed record ClusterStatus(string? Coordinator, bool Stale, NodeStatus[] Nodes, RunStatus[] Runs);
 
 /// <param name="Address">host:port.</param>
-/// <param name="Status">Akka's member status in lower case. A lost node stays listed as "removed" until it returns, for a day at most.</param>
+/// <param name="Status">
+/// Akka's member status in lower case. A lost node stays listed as "removed" until it returns, for a day at most.
+/// </param>
 /// <param name="Load">The process's processor time over its threads' worth, about 0 to 1.</param>
 /// <param name="MemoryBytes">The process's working set.</param>
 /// <param name="MemoryLimitBytes">What simulations may use.</param>
@@ -49,7 +51,8 @@ internal record RunStatus(
 /// <param name="Points">The points with a finished replica, thinned to about a thousand.</param>
 /// <param name="RecentRecoveries">The last few, oldest first.</param>
 /// <param name="Preview">Only when asked for, and null until the first one arrives.</param>
-internal sealed record RunDetail(RunStatus Status, RunHistory History, PointAggregate[] Points, Recovery[] RecentRecoveries, Preview? Preview);
+internal sealed record RunDetail(
+    RunStatus Status, RunHistory History, PointAggregate[] Points, Recovery[] RecentRecoveries, Preview? Preview);
 
 /// <summary>The order parameter's time average at one point, over the replicas finished so far. NaN where undefined.</summary>
 internal sealed record PointAggregate(int Point, int Replicas, double Mean, double StandardError);
@@ -74,7 +77,8 @@ internal sealed record RunOptions(int? Tiles = null, double CheckpointSeconds = 
         if (Tiles is < 1 or > MostTiles)
             throw new BadInputException($"The number of tiles is {Tiles}, but it must be a whole number from 1 to {MostTiles}.");
         if (!(CheckpointSeconds > 0 && double.IsFinite(CheckpointSeconds)))
-            throw new BadInputException($"The checkpoint interval is {NumberValue.Format(CheckpointSeconds)}, but it must be a number of seconds above 0.");
+            throw new BadInputException(
+                $"The checkpoint interval is {NumberValue.Format(CheckpointSeconds)}, but it must be a number of seconds above 0.");
     }
 }
 

@@ -32,7 +32,9 @@ internal enum CurveStyle
     Bars,
 }
 
-/// <summary>Curves of one <paramref name="Colour"/> index share a colour. An empty label stays out of the legend, and NaN is a gap.</summary>
+/// <summary>
+/// Curves of one <paramref name="Colour"/> index share a colour. An empty label stays out of the legend, and NaN is a gap.
+/// </summary>
 internal sealed record Curve(string Label, CurveStyle Style, int Colour, double[] X, double[] Y, double[]? Errors = null);
 
 /// <summary>A labelled line across a chart, such as a critical point. It is grey, unless it has a curve's colour index.</summary>
@@ -44,5 +46,6 @@ internal sealed record Map(string Title, double[,] Values, (int Height, int Widt
     : Panel(Title, new Axis("column x"), new Axis("row y"));
 
 /// <summary>A lattice coloured by the largest of its layers at each site, and fading out as their total falls to 0.</summary>
-internal sealed record CategoryMap(string Title, IReadOnlyList<double[,]> Layers, (int Height, int Width) Sites, IReadOnlyList<string> Labels)
+internal sealed record CategoryMap(
+    string Title, IReadOnlyList<double[,]> Layers, (int Height, int Width) Sites, IReadOnlyList<string> Labels)
     : Panel(Title, new Axis("column x"), new Axis("row y"));

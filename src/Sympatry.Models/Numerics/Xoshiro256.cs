@@ -10,7 +10,8 @@ internal struct Xoshiro256(ulong s0, ulong s1, ulong s2, ulong s3)
 
     public readonly (ulong, ulong, ulong, ulong) State => (s0, s1, s2, s3);
 
-    public static Xoshiro256 Load(BinaryReader reader) => new(reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64());
+    public static Xoshiro256 Load(BinaryReader reader) =>
+        new(reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64());
 
     public readonly void Save(BinaryWriter writer)
     {

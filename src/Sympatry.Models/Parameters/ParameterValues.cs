@@ -14,7 +14,8 @@ internal sealed class ParameterValues
 
     public Value this[string name] => values[IndexOf(name)];
 
-    public static ParameterValues Defaults(Model model) => new(model.Parameters, [.. model.Parameters.Select(parameter => parameter.Default)]);
+    public static ParameterValues Defaults(Model model) =>
+        new(model.Parameters, [.. model.Parameters.Select(parameter => parameter.Default)]);
 
     /// <exception cref="ParameterException">The value is not allowed.</exception>
     public ParameterValues With(string name, Value value)
@@ -43,7 +44,8 @@ internal sealed class ParameterValues
     /// </summary>
     public UInt128 Key()
     {
-        var changed = declared.Zip(values).Where(pair => pair.First.Default != pair.Second).Select(pair => $"{pair.First.Name}={pair.Second}\n");
+        var changed = declared.Zip(values).Where(pair => pair.First.Default != pair.Second)
+            .Select(pair => $"{pair.First.Name}={pair.Second}\n");
         var text = string.Concat(changed.Order(StringComparer.Ordinal));
         return BinaryPrimitives.ReadUInt128BigEndian(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
     }

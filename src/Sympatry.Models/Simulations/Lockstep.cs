@@ -65,7 +65,8 @@ internal sealed class Lockstep : IDisposable
     {
         using var snapshot = Snapshot();
         var observed = Observe();
-        return Scenario.Measures.Zip(Scenario.MeasureEnd(snapshot, [.. Scenario.Observables.Select(name => observed[name])])).ToDictionary();
+        return Scenario.Measures.Zip(Scenario.MeasureEnd(snapshot, [.. Scenario.Observables.Select(name => observed[name])]))
+            .ToDictionary();
     }
 
     /// <summary>Takes over the state of another simulation through its checkpoint, whatever its cut.</summary>

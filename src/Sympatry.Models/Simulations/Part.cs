@@ -6,13 +6,17 @@ namespace Sympatry.Models.Simulations;
 /// </summary>
 internal abstract class Part : IDisposable
 {
-    /// <summary>The other parts, ascending, that it sends one message to and takes one from in every step. The relation is mutual.</summary>
+    /// <summary>
+    /// The other parts, ascending, that it sends one message to and takes one from in every step. The relation is mutual.
+    /// </summary>
     public virtual IReadOnlyList<int> Peers => [];
 
     /// <summary>Sets the state of step 0.</summary>
     public abstract void Initialize();
 
-    /// <summary>Hands each peer's message to <paramref name="send"/>, which keeps the array. Work done after that overlaps the transfer.</summary>
+    /// <summary>
+    /// Hands each peer's message to <paramref name="send"/>, which keeps the array. Work done after that overlaps the transfer.
+    /// </summary>
     public virtual void Send(Action<int, byte[]> send)
     {
     }
@@ -37,7 +41,9 @@ internal abstract class Part : IDisposable
     {
     }
 
-    /// <summary>Writes all the state of its units, random streams included. Stored checkpoints hold this, so its layout is a format.</summary>
+    /// <summary>
+    /// Writes all the state of its units, random streams included. Stored checkpoints hold this, so its layout is a format.
+    /// </summary>
     public abstract void Save(BinaryWriter checkpoint);
 
     /// <summary>

@@ -3,7 +3,8 @@ using Sympatry.Models.Numerics;
 namespace Sympatry.Models.Simulations;
 
 /// <summary>
-/// A model with its parameters fixed. Its state is a sequence of units (lattice rows, shards), which a <see cref="Cut"/> deals out to parts.
+/// A model with its parameters fixed.
+/// Its state is a sequence of units (lattice rows, shards), which a <see cref="Cut"/> deals out to parts.
 /// What parts write is read as one stream, in the order of the parts, and what comes of it must not depend on the cut.
 /// One scenario serves every replica of a point, from any thread.
 /// </summary>
@@ -38,7 +39,9 @@ internal abstract class Scenario
     public abstract void Observe(ReadOnlySpan<byte> tallies, Span<double> observables);
 
     /// <summary>Reads a snapshot once from start to end, without holding the whole of a large one. NaN is an empty cell.</summary>
-    /// <param name="observables">What <see cref="Observe"/> gave at that step. One pass cannot both find a mean and compare with it.</param>
+    /// <param name="observables">
+    /// What <see cref="Observe"/> gave at that step. One pass cannot both find a mean and compare with it.
+    /// </param>
     public virtual double[] MeasureEnd(BinaryReader snapshot, ReadOnlySpan<double> observables) => [];
 
     /// <summary>Turns what every part wrote in <see cref="Part.Sketch"/> into a picture for the dashboard.</summary>

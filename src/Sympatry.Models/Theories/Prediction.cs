@@ -17,7 +17,9 @@ internal sealed class Prediction(IEnumerable<double> values, string? note = null
     public string? Note => note;
 
     public static double Round(double value) =>
-        double.IsFinite(value) ? double.Parse(value.ToString("E8", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : double.NaN;
+        double.IsFinite(value)
+            ? double.Parse(value.ToString("E8", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+            : double.NaN;
 }
 
 /// <summary>A simulated point, with the mean over replicas of each observable and measure. NaN where there is none.</summary>

@@ -119,7 +119,8 @@ public sealed class ServerClientTests(ServedNode node)
         var files = Directory.GetFiles(workspace.Folder, "*", SearchOption.AllDirectories)
             .Select(path => Path.GetRelativePath(workspace.Folder, path));
         Assert.Equal(
-            ["fields/mine.npy", "fields/p0-r0-s5.npy", "notes.txt", "provenance.json", "summary.csv", "summary.parquet"], files.Order(StringComparer.Ordinal));
+            ["fields/mine.npy", "fields/p0-r0-s5.npy", "notes.txt", "provenance.json", "summary.csv", "summary.parquet"],
+            files.Order(StringComparer.Ordinal));
         Assert.Equal("new", workspace.Read("summary.csv"));
     }
 

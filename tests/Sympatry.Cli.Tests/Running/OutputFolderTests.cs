@@ -27,8 +27,12 @@ public sealed class OutputFolderTests : IDisposable
     {
         (await workspace.RunAsync(Small)).Succeeded();
         var (before, results) = (workspace.Hashes("out"), workspace.Promised("out"));
-        Assert.Contains("'seed' was 1 and is now 2", (await workspace.RunAsync([.. Small, "--set", "seed=2"])).Refused(), StringComparison.Ordinal);
-        Assert.Contains("'replicas' was 2", (await workspace.RunAsync("run", "birth-death", "--set", "steps=5", "--out", "out")).Refused(), StringComparison.Ordinal);
+        Assert.Contains(
+            "'seed' was 1 and is now 2", (await workspace.RunAsync([.. Small, "--set", "seed=2"])).Refused(), StringComparison.Ordinal);
+        Assert.Contains(
+            "'replicas' was 2",
+            (await workspace.RunAsync("run", "birth-death", "--set", "steps=5", "--out", "out")).Refused(),
+            StringComparison.Ordinal);
         Assert.Equal(before, workspace.Hashes("out"));
 
         using (var database = new Database(DatabaseLocation.Sqlite(workspace.PathOf("out/state.db"))))
@@ -46,7 +50,10 @@ public sealed class OutputFolderTests : IDisposable
     public async Task A_run_never_replaces_files_in_a_folder_that_is_not_its_own()
     {
         workspace.Write("experiment.toml", "model = \"deme\" # my notes");
-        Assert.Contains("would replace its experiment.toml", (await workspace.RunAsync("run", "experiment.toml", "--out", ".")).Refused(), StringComparison.Ordinal);
+        Assert.Contains(
+            "would replace its experiment.toml",
+            (await workspace.RunAsync("run", "experiment.toml", "--out", ".")).Refused(),
+            StringComparison.Ordinal);
         Assert.Equal(["experiment.toml"], workspace.Hashes(".").Keys);
     }
 
@@ -72,7 +79,8 @@ public sealed class OutputFolderTests : IDisposable
     {
         // A private mount namespace holds the small disk, so it needs no privilege and leaves nothing behind.
         Assert.SkipUnless(
-            (await workspace.StartProgram("sh", "-c", "mkdir disk && unshare -rm mount -t tmpfs none disk").WaitForExitAsync()).ExitCode == 0,
+            (await workspace.StartProgram("sh", "-c", "mkdir disk && unshare -rm mount -t tmpfs none disk")
+                .WaitForExitAsync()).ExitCode == 0,
             "This system does not let a user mount a small disk.");
         const string Script = """
             run() { "$0" run deme --set width=256 --set steps=20 --set replicas=8 --quiet --out "$1"; echo "exit $?"; }

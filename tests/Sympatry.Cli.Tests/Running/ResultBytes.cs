@@ -16,7 +16,8 @@ internal static class ResultBytes
 
     public static SortedDictionary<string, string> Hashes(this Workspace workspace, string folder, Func<string, bool>? which = null) => new(
         Directory.EnumerateFiles(workspace.PathOf(folder), "*", SearchOption.AllDirectories).Where(which ?? (_ => true)).ToDictionary(
-            file => Path.GetRelativePath(workspace.PathOf(folder), file), file => Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file)))),
+            file => Path.GetRelativePath(workspace.PathOf(folder), file),
+            file => Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file)))),
         StringComparer.Ordinal);
 
     public static double[] ResumedAt(this Workspace workspace, string folder) =>

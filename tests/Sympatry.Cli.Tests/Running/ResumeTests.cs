@@ -78,6 +78,7 @@ public sealed class ResumeTests : IDisposable
         if (!File.Exists(workspace.PathOf("ended/state.db")))
             return 0;
         using var database = new Database(DatabaseLocation.Sqlite(workspace.PathOf("ended/state.db")));
-        return database.Use(session => session.Query("SELECT step FROM sympatry_records WHERE kind = 5", row => row.GetInt64(0))).DefaultIfEmpty().Max();
+        return database.Use(session => session.Query("SELECT step FROM sympatry_records WHERE kind = 5", row => row.GetInt64(0)))
+            .DefaultIfEmpty().Max();
     }
 }

@@ -32,7 +32,8 @@ public sealed class SameBytesTests
     public async Task The_resolved_experiment_gives_the_same_results_on_the_narrowest_vectors()
     {
         using var workspace = new Workspace();
-        (await workspace.RunAsync("run", "mean-field", "--set", "steps=50", "--sweep", "competition=0:1:0.25", "--out", "first")).Succeeded();
+        (await workspace.RunAsync("run", "mean-field", "--set", "steps=50", "--sweep", "competition=0:1:0.25", "--out", "first"))
+            .Succeeded();
         workspace.Environment["DOTNET_EnableAVX2"] = "0";
         (await workspace.RunAsync("run", "first/experiment.toml", "--out", "second", "--threads", "1")).Succeeded();
         Assert.Equal(workspace.Promised("first"), workspace.Promised("second"));
@@ -42,7 +43,8 @@ public sealed class SameBytesTests
     public async Task A_grown_experiment_equals_a_fresh_run_of_the_larger_one()
     {
         using var workspace = new Workspace();
-        Task<Outcome> RunAsync(string options) => workspace.RunAsync([.. $"run deme --set width=32 --set height=24 --set steps=20 {options}".Split(' ')]);
+        Task<Outcome> RunAsync(string options) =>
+            workspace.RunAsync([.. $"run deme --set width=32 --set height=24 --set steps=20 {options}".Split(' ')]);
 
         (await RunAsync("--sweep smoothing=0.5,1 --out grown")).Succeeded();
         (await RunAsync("--sweep smoothing=0:1:0.5 --set replicas=2 --out grown")).Succeeded();

@@ -117,7 +117,8 @@ public sealed class RunLifeTests : IAsyncDisposable
     {
         var node = Start();
         var experiment = Samples.Load(Counter + "replicas = 2", node.Client.Catalog);
-        var runs = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => node.Client.SubmitAsync(experiment, new RunOptions(), "key", null, Cancellation)));
+        var runs = await Task.WhenAll(
+            Enumerable.Range(0, 3).Select(_ => node.Client.SubmitAsync(experiment, new RunOptions(), "key", null, Cancellation)));
         var id = Assert.Single(runs.Select(run => run.Id).Distinct());
         await EndOfAsync(node, id);
         Assert.Single(await node.Client.RunsAsync(Cancellation));
@@ -145,7 +146,8 @@ public sealed class RunLifeTests : IAsyncDisposable
     {
         using var crashed = new ManualResetEventSlim();
         // Slow steps leave time for a checkpoint after each.
-        onStep = (_, step) => crashed.Wait(step < 50 && cluster.OnDatabase(CountCommits) < 2 ? TimeSpan.FromMilliseconds(50) : Timeout.InfiniteTimeSpan);
+        onStep = (_, step) => crashed.Wait(
+            step < 50 && cluster.OnDatabase(CountCommits) < 2 ? TimeSpan.FromMilliseconds(50) : Timeout.InfiniteTimeSpan);
         var node = Start();
         var id = await SubmitAsync(node, Counter, SaveAlways);
         await UntilAsync(() => Task.FromResult(!steps.IsEmpty && cluster.OnDatabase(CountCommits) == 2), "two checkpoints");
@@ -155,17 +157,20 @@ public sealed class RunLifeTests : IAsyncDisposable
         steps.Clear();
         return id;
 
-        static int CountCommits(Sympatry.Cluster.Storage.Session session) => session.Query("SELECT 1 FROM sympatry_records WHERE kind = 5", _ => 0).Count;
+        static int CountCommits(Sympatry.Cluster.Storage.Session session) =>
+            session.Query("SELECT 1 FROM sympatry_records WHERE kind = 5", _ => 0).Count;
     }
 
     private void Damage(RecordKind kind, long step)
     {
         const string Where = "WHERE kind = @a AND step = @b";
-        var data = Assert.Single(cluster.OnDatabase(session => session.Query($"SELECT data FROM sympatry_records {Where}", row => (byte[])row[0], (int)kind, step)));
+        var data = Assert.Single(cluster.OnDatabase(
+            session => session.Query($"SELECT data FROM sympatry_records {Where}", row => (byte[])row[0], (int)kind, step)));
         data[^1] ^= 1;
         cluster.OnDatabase(session => session.Execute($"UPDATE sympatry_records SET data = @c {Where}", (int)kind, step, data));
     }
 
     private int RowsOf(string run, RecordKind kind) =>
-        cluster.OnDatabase(session => session.Query("SELECT 1 FROM sympatry_records WHERE run = @a AND kind = @b", _ => 0, run, (int)kind).Count);
+        cluster.OnDatabase(
+            session => session.Query("SELECT 1 FROM sympatry_records WHERE run = @a AND kind = @b", _ => 0, run, (int)kind).Count);
 }

@@ -8,7 +8,9 @@ using Sympatry.Models.Theories;
 
 namespace Sympatry.Cluster.Tests.Harness;
 
-/// <summary>A model that counts its steps, and calls the test before each, so that the test can hold it up, watch it or make it throw.</summary>
+/// <summary>
+/// A model that counts its steps, and calls the test before each, so that the test can hold it up, watch it or make it throw.
+/// </summary>
 /// <param name="beforeStep">Gets the value of the parameter <c>label</c>, and the steps made so far.</param>
 internal sealed class CounterModel(Action<int, long> beforeStep) : Model
 {
@@ -51,7 +53,8 @@ internal sealed class CounterModel(Action<int, long> beforeStep) : Model
 
         public override Part CreatePart(StreamSeed seed, Cut cut, int index) => new Counter(beforeStep);
 
-        public override void Observe(ReadOnlySpan<byte> tallies, Span<double> observables) => observables[0] = BitConverter.ToInt64(tallies);
+        public override void Observe(ReadOnlySpan<byte> tallies, Span<double> observables) =>
+            observables[0] = BitConverter.ToInt64(tallies);
     }
 
     private sealed class Counter(Action<long> beforeStep) : Part

@@ -42,10 +42,12 @@ internal sealed class TestCluster : IAsyncDisposable
         return status!;
     }
 
-    public static async Task<RunStatus> StatusOfAsync(Node node, string id) => (await node.Client.DescribeAsync(id, preview: false, Cancellation)).Status;
+    public static async Task<RunStatus> StatusOfAsync(Node node, string id) =>
+        (await node.Client.DescribeAsync(id, preview: false, Cancellation)).Status;
 
     public static async Task<string> SubmitAsync(Node node, string toml, RunOptions? options = null, string? extends = null) =>
-        (await node.Client.SubmitAsync(Samples.Load(toml, node.Client.Catalog), options ?? new RunOptions(), null, extends, Cancellation)).Id;
+        (await node.Client.SubmitAsync(Samples.Load(toml, node.Client.Catalog), options ?? new RunOptions(), null, extends, Cancellation))
+            .Id;
 
     /// <summary>Waits for the run to complete, and hashes every value, series and snapshot that it stored.</summary>
     public static async Task<string> DigestAsync(Node node, string id)
@@ -55,7 +57,8 @@ internal sealed class TestCluster : IAsyncDisposable
         var run = await node.Client.OpenAsync(id, Cancellation);
         using var bytes = new MemoryStream();
         var writer = new BinaryWriter(bytes);
-        var simulations = Enumerable.Range(0, run.Experiment.Points).SelectMany(point => run.Records.Finished(run.Experiment.PointAt(point))).ToList();
+        var simulations = Enumerable.Range(0, run.Experiment.Points)
+            .SelectMany(point => run.Records.Finished(run.Experiment.PointAt(point))).ToList();
         Assert.Equal(run.Experiment.Simulations, simulations.Count);
         foreach (var simulation in simulations)
         {
@@ -79,7 +82,9 @@ internal sealed class TestCluster : IAsyncDisposable
     public async Task<Node> JoinAsync(Func<NodeSettings, NodeSettings>? adjust = null)
     {
         var node = Start(settings => (adjust?.Invoke(settings) ?? settings) with { Network = OnLoopback() });
-        await UntilAsync(async () => (await node.Client.StatusAsync(Cancellation)).Nodes.Count(each => each.Threads > 0) == nodes.Count, "the nodes to join");
+        await UntilAsync(
+            async () => (await node.Client.StatusAsync(Cancellation)).Nodes.Count(each => each.Threads > 0) == nodes.Count,
+            "the nodes to join");
         return node;
     }
 

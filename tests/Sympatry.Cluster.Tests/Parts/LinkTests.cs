@@ -39,7 +39,9 @@ public sealed class LinkTests
                     sender.Accept((FramesReceived)message);
             }
             Assert.Equal(messages.Count, delivered.Count);
-            Assert.All(messages.Zip(delivered), pair => Assert.True(pair.First.AsSpan().SequenceEqual(pair.Second), $"Seed {seed} changed a message."));
+            Assert.All(
+                messages.Zip(delivered),
+                pair => Assert.True(pair.First.AsSpan().SequenceEqual(pair.Second), $"Seed {seed} changed a message."));
         }
     }
 

@@ -17,18 +17,22 @@ public sealed class AllowListTests : IAsyncDisposable
     private readonly ActorSystem system;
 
     public AllowListTests() =>
-        system = ActorSystems.Create(new NodeRuntime(new NodeSettings(DatabaseLocation.Sqlite("unopened.db"), 1, 1, ModelCatalog.All) { Log = log.Add }));
+        system = ActorSystems.Create(
+            new NodeRuntime(new NodeSettings(DatabaseLocation.Sqlite("unopened.db"), 1, 1, ModelCatalog.All) { Log = log.Add }));
 
     [Fact]
     public void A_type_outside_the_protocol_is_refused_and_logged_and_the_next_message_is_read()
     {
-        foreach (var stranger in (object[])[new Stranger("x"), new List<string> { "x" }, new Stranger[] { new("x") }, new Uri("http://localhost")])
+        object[] strangers = [new Stranger("x"), new List<string> { "x" }, new Stranger[] { new("x") }, new Uri("http://localhost")];
+        foreach (var stranger in strangers)
         {
             using var bytes = new MemoryStream();
             new Hyperion.Serializer().Serialize(stranger, bytes);
-            Assert.Throws<SerializationException>(() => system.Serialization.FindSerializerFor(stranger).FromBinary<object>(bytes.ToArray()));
+            Assert.Throws<SerializationException>(
+                () => system.Serialization.FindSerializerFor(stranger).FromBinary<object>(bytes.ToArray()));
         }
-        Assert.Contains(log, entry => entry.Kind == "message-refused" && entry.Message.Contains(nameof(Stranger), StringComparison.Ordinal));
+        Assert.Contains(
+            log, entry => entry.Kind == "message-refused" && entry.Message.Contains(nameof(Stranger), StringComparison.Ordinal));
         Assert.Equal(new GetOverview(true), RoundTrip(new GetOverview(true)));
     }
 
@@ -37,8 +41,14 @@ public sealed class AllowListTests : IAsyncDisposable
     {
         var now = DateTimeOffset.UtcNow;
         var status = new RunStatus("id", "<name>", "deme", RunState.Running, 0.5, 3, 4, 2, 1, null, 9, null, now, now);
-        var preview = new Preview(1, 2, 3, [new SeriesRow(3, [0.25])], new Picture(PictureKind.Ranks, 1, [2f], "x", "y"), [new PartPlace(0, 1, "a:1")]);
-        var detail = new RunDetail(status, new RunHistory("id", now, null, ["a:1"], 1, [0.5]), [new PointAggregate(0, 1, 2, 3)], [new Recovery(now, "why")], preview);
+        var preview = new Preview(
+            1, 2, 3, [new SeriesRow(3, [0.25])], new Picture(PictureKind.Ranks, 1, [2f], "x", "y"), [new PartPlace(0, 1, "a:1")]);
+        var detail = new RunDetail(
+            status,
+            new RunHistory("id", now, null, ["a:1"], 1, [0.5]),
+            [new PointAggregate(0, 1, 2, 3)],
+            [new Recovery(now, "why")],
+            preview);
         Assert.Equivalent(new RunReply(detail, "id", true), RoundTrip(new RunReply(detail, "id", true)), strict: true);
     }
 
@@ -55,7 +65,8 @@ public sealed class AllowListTests : IAsyncDisposable
     private object RoundTrip(object message)
     {
         var serializer = system.Serialization.FindSerializerFor(message);
-        return system.Serialization.Deserialize(serializer.ToBinary(message), serializer.Identifier, Serialization.ManifestFor(serializer, message));
+        return system.Serialization.Deserialize(
+            serializer.ToBinary(message), serializer.Identifier, Serialization.ManifestFor(serializer, message));
     }
 
     private sealed record Stranger(string Text);

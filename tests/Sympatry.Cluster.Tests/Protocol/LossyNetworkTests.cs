@@ -17,7 +17,8 @@ public sealed class LossyNetworkTests
     {
         await using var calm = new TestCluster();
         var alone = calm.Start();
-        var expected = await Task.WhenAll(Experiments.Select(async toml => await DigestAsync(alone, await SubmitAsync(alone, toml, new RunOptions(Tiles: 1)))));
+        var expected = await Task.WhenAll(
+            Experiments.Select(async toml => await DigestAsync(alone, await SubmitAsync(alone, toml, new RunOptions(Tiles: 1)))));
 
         await using var rough = new TestCluster();
         var network = new LossyNetwork(seed);

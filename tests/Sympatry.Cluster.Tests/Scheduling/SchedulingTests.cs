@@ -30,7 +30,9 @@ public sealed class SchedulingTests
 
         book.Apply(book.Change(ensemble, RunState.Paused));
         var lattice = Submit(LargeLattice, new RunOptions(Tiles: 16));
-        Assert.Equal(new string('a', 12) + new string('b', 4), string.Concat(Assert.Single(JobsOf(lattice)).Parts.Select(part => part.Node.Address)));
+        Assert.Equal(
+            new string('a', 12) + new string('b', 4),
+            string.Concat(Assert.Single(JobsOf(lattice)).Parts.Select(part => part.Node.Address)));
     }
 
     [Fact]
@@ -155,7 +157,10 @@ public sealed class SchedulingTests
     private string Submit(string toml, RunOptions? options = null)
     {
         var (id, experiment) = ($"run{book.Live.Count}", Samples.Load(toml));
-        book.Apply(new Submitted(id, id, id, experiment.Model.Name, experiment.Simulations, options ?? new RunOptions()) { At = DateTimeOffset.UnixEpoch + TimeSpan.FromSeconds(book.Live.Count) });
+        book.Apply(new Submitted(id, id, id, experiment.Model.Name, experiment.Simulations, options ?? new RunOptions())
+        {
+            At = DateTimeOffset.UnixEpoch + TimeSpan.FromSeconds(book.Live.Count),
+        });
         book.Live[id] = new LiveRun(experiment);
         Pass(0);
         return id;
@@ -175,7 +180,10 @@ public sealed class SchedulingTests
             foreach (var job in book.Live.Values.SelectMany(run => run.Jobs).ToList())
             {
                 foreach (var part in job.Parts.Reverse())
-                    dispatcher.Hear(new PartReport(part, job.Spec.RunId, job.Spec, new JobProgress(0, 1, 0), job.Stopping ? new JobEnd([], null) : null, null), now);
+                    dispatcher.Hear(
+                        new PartReport(
+                            part, job.Spec.RunId, job.Spec, new JobProgress(0, 1, 0), job.Stopping ? new JobEnd([], null) : null, null),
+                        now);
                 dispatcher.Schedule(now);
             }
         }

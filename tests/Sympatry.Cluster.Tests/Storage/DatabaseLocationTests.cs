@@ -22,5 +22,6 @@ public sealed class DatabaseLocationTests
     [InlineData("postgres://ann:secret@127.0.0.1/lab?sslmode=secret")]
     [InlineData("Host=127.0.0.1;Password=secret")]
     public void A_malformed_location_is_refused_without_being_repeated(string text) =>
-        Assert.DoesNotContain("secret", Assert.Throws<BadInputException>(() => DatabaseLocation.Parse(text)).Message, StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "secret", Assert.Throws<BadInputException>(() => DatabaseLocation.Parse(text)).Message, StringComparison.Ordinal);
 }

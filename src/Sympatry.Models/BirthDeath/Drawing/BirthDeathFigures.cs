@@ -71,7 +71,8 @@ internal static class BirthDeathFigures
             var name = rules switch
             {
                 { ReplicationRate: > 0, SelectionRate: 0 } => "theory (Bose)",
-                { ReplicationRate: 0, SelectionRate: > 0 and < 1 } => double.IsInfinity(rules.Beta) ? "theory (Bak-Sneppen)" : "theory (Fermi)",
+                { ReplicationRate: 0, SelectionRate: > 0 and < 1 } =>
+                    double.IsInfinity(rules.Beta) ? "theory (Bak-Sneppen)" : "theory (Fermi)",
                 _ => "theory",
             };
             var shares = theory.IndividualsByFitness(FitnessBins);
