@@ -31,7 +31,7 @@ internal static class ModelsCommand
         return command.WithExamples("sympatry models", "sympatry models birth-death");
     }
 
-    private static Model Find(string name) =>
+    public static Model Find(string name) =>
         ModelCatalog.All.FirstOrDefault(model => model.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new BadInputException(
             $"There is no model {Wording.Quote(name)}. {Suggestions.For(name, [.. ModelCatalog.All.Select(model => model.Name)])}");

@@ -2,8 +2,6 @@ using System.CommandLine;
 using System.Text.Json;
 using Sympatry.Cli.Options;
 using Sympatry.Cli.Output;
-using Sympatry.Experiments;
-using Sympatry.Experiments.Text;
 using Sympatry.Models;
 using Sympatry.Results.Verifying;
 
@@ -42,7 +40,7 @@ internal static class VerifyCommand
 
     private static int Verify(string[] names, bool asJson)
     {
-        var models = names.Length == 0 ? ModelCatalog.All : [.. names.Select(Named).Distinct()];
+        var models = names.Length == 0 ? ModelCatalog.All : [.. names.Select(ModelsCommand.Find).Distinct()];
         int total = models.Sum(model => model.Checks.Count), done = 0;
         var verification = Verification.Run(models, Environment.ProcessorCount, outcome => Console.Error.WriteLine(
             $"[{Interlocked.Increment(ref done)}/{total}] {Verification.Verdict(outcome.Passed)}  {outcome.Model}: {outcome.Check}"));
@@ -51,11 +49,6 @@ internal static class VerifyCommand
         JsonOutput.Print(json => Write(json, verification));
         return ExitCodeOf(verification);
     }
-
-    private static Model Named(string name) =>
-        ModelCatalog.All.FirstOrDefault(model => model.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new BadInputException(
-            $"There is no model {Wording.Quote(name)}. {Suggestions.For(name, [.. ModelCatalog.All.Select(model => model.Name)])}");
 
     private static void Write(Utf8JsonWriter json, Verification verification)
     {

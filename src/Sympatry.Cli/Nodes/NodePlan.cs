@@ -13,7 +13,6 @@ namespace Sympatry.Cli.Nodes;
 internal sealed record NodePlan(NodeSettings Node, NodeNetwork Network, WebSettings Web, EventLog Log)
 {
     public const string DefaultAddress = "127.0.0.1:4053", DefaultHttp = "http://127.0.0.1:8558", DefaultDatabase = "sympatry.db";
-    private const int MostThreads = 4096;
 
     /// <param name="sharers">How many nodes share this machine.</param>
     public static NodePlan From(TableLiteral settings, int sharers = 1)
@@ -30,13 +29,13 @@ internal sealed record NodePlan(NodeSettings Node, NodeNetwork Network, WebSetti
         var log = new EventLog(IsJson(settings["log_format"]));
         var node = new NodeSettings(
             Database(settings["database"], network),
-            settings["threads"]?.Count(MostThreads) ?? Math.Max(1, Environment.ProcessorCount / sharers),
+            settings["threads"]?.Count(NodeSettings.MostThreads) ?? Math.Max(1, Environment.ProcessorCount / sharers),
             settings["memory"]?.Bytes() ?? (long)(MachineMemory.AvailableBytes / sharers),
             ModelCatalog.All)
         {
             Network = network,
             Log = log.Write,
-            AkkaLog = Environment.GetEnvironmentVariable("SYMPATRY_DEBUG") == "1",
+            AkkaLog = CommandRunner.IsDebugging,
         };
         network.Validate();
         web.Validate();

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Sympatry.Cli.Options;
 using Sympatry.Cluster;
+using Sympatry.Cluster.Hosting;
 using Sympatry.Cluster.Status;
 using Sympatry.Experiments;
 using Sympatry.Results;
@@ -11,8 +12,6 @@ namespace Sympatry.Cli.Running;
 /// <summary>The options that say where and how an experiment runs. None of them changes a result.</summary>
 internal sealed class RunningOptions
 {
-    private const int MostThreads = 4096;
-
     private readonly Option<string> output = new("--out") { HelpName = "DIR" };
 
     private readonly Option<int?> threads = new("--threads")
@@ -64,8 +63,9 @@ internal sealed class RunningOptions
         var options = new RunOptions(parsed.GetValue(tiles));
         options = options with { CheckpointSeconds = parsed.GetValue(checkpointSeconds) ?? options.CheckpointSeconds };
         options.Validate();
-        if (parsed.GetValue(threads) is < 1 or > MostThreads)
-            throw new BadInputException($"--threads is {parsed.GetValue(threads)}, but it must be a whole number from 1 to {MostThreads}.");
+        if (parsed.GetValue(threads) is < 1 or > NodeSettings.MostThreads)
+            throw new BadInputException(
+                $"--threads is {parsed.GetValue(threads)}, but it must be a whole number from 1 to {NodeSettings.MostThreads}.");
         if (Server.IsGiven(parsed) && (parsed.GetValue(threads) is not null || parsed.GetValue(http) is not null))
             throw new BadInputException(
                 "--threads and --http are for a run on this machine, but --server or SYMPATRY_SERVER names a cluster.");

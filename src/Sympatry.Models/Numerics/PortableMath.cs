@@ -9,7 +9,7 @@ namespace Sympatry.Models.Numerics;
 internal static class PortableMath
 {
     // ln 2 in two pieces. The first has 21 trailing zero bits, so its product with an exponent is exact.
-    private const double Ln2High = 0.6931471803691238, Ln2Low = 1.9082149292705877e-10;
+    public const double Ln2High = 0.6931471803691238, Ln2Low = 1.9082149292705877e-10;
 
     public static double Exp(double x)
     {

@@ -9,7 +9,7 @@ namespace Sympatry.Models.Numerics;
 /// </summary>
 internal static class VectorMath
 {
-    private const double Ln2High = 0.6931471803691238, Ln2Low = 1.9082149292705877e-10;
+    private const double Ln2High = PortableMath.Ln2High, Ln2Low = PortableMath.Ln2Low;
 
     // Adding it rounds a number to a whole one, which is left in the low bits.
     private const double Rounder = 6755399441055744;
