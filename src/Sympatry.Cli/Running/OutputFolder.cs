@@ -2,6 +2,7 @@ using System.Text;
 using Sympatry.Experiments;
 using Sympatry.Results;
 using Sympatry.Results.Files;
+using Sympatry.Results.Tables;
 
 namespace Sympatry.Cli.Running;
 
@@ -9,8 +10,6 @@ namespace Sympatry.Cli.Running;
 internal sealed class OutputFolder : IDisposable
 {
     private const string StateName = "state.db", RunName = ".run", LockName = ".lock";
-    private static readonly string[] ResultNames =
-        [ResultsFolder.ExperimentFile, "summary.csv", "replicas.csv", "series.csv", "report.html", "fields", "figures"];
 
     private readonly FileStream guard;
     private readonly Relation farthest;
@@ -77,16 +76,24 @@ internal sealed class OutputFolder : IDisposable
 
     private static void RequireRoomFor(Experiment experiment, string path, Relation farthest)
     {
-        bool Has(string name) => System.IO.Path.Exists(Within(path, name));
-        if (!Has(StateName) && !Has(RunName) && !Has(Provenance.FileName))
-        {
-            if (ResultNames.Concat(ExperimentWriter.Resolve(experiment).Files.Select(file => file.Name)).FirstOrDefault(Has) is { } name)
-                throw new BadInputException(
-                    $"{path} is not a results folder, and a run would replace its {name}. Choose another folder with --out.");
-        }
-        else if (Has(ResultsFolder.ExperimentFile))
+        bool HasFile(string name) => File.Exists(Within(path, name));
+        if (HasFile(ResultsFolder.ExperimentFile) && (HasFile(StateName) || HasFile(RunName) || HasFile(Provenance.FileName)))
         {
             Require(path, ResultsFolder.ExperimentIn(path), experiment, farthest);
+            return;
+        }
+        string[] names =
+        [
+            ResultsFolder.ExperimentFile, Provenance.FileName, StateName, Report.FileName, "fields", "figures",
+            .. new ResultLayout(experiment).Tables.SelectMany(table => (string[])[table.FileName, $"{table.Name}.parquet"]),
+            .. ExperimentWriter.Resolve(experiment).Files.Select(file => file.Name),
+        ];
+        // A run that was killed as it began leaves an empty state.db.
+        bool IsTaken(string name) => Directory.Exists(Within(path, name)) || (HasFile(name) && new FileInfo(Within(path, name)).Length > 0);
+        if (names.FirstOrDefault(IsTaken) is { } taken)
+        {
+            throw new BadInputException(
+                $"{path} is not a results folder, and a run would replace its {taken}. Choose another folder with --out.");
         }
     }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Sympatry.Cli.Options;
+using Sympatry.Cli.Output;
 using Sympatry.Cluster;
 using Sympatry.Cluster.Hosting;
 using Sympatry.Cluster.Status;
@@ -90,6 +91,7 @@ internal sealed class RunningOptions
         var serve = parsed.GetValue(http) is { } url ? Serving(url, parsed) : null;
         var folder = OutputFolder.Claim(
             parsed.GetValue(output) ?? defaultFolder ?? OutputFolder.DefaultFor(experiment), experiment, farthest);
+        Console.SetError(new HangUpProofWriter(Console.Error));
         if (server is null)
             new Thread(Report.WarmUp) { IsBackground = true }.Start();
         IRunHost host = server is null ? new EmbeddedHost(folder, results.Threads, serve) : new ServerHost(folder, server);

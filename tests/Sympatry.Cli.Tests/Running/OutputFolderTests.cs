@@ -57,6 +57,17 @@ public sealed class OutputFolderTests : IDisposable
         Assert.Equal(["experiment.toml"], workspace.Hashes(".").Keys);
     }
 
+    [Theory]
+    [InlineData("species.csv")]
+    [InlineData("state.db")]
+    [InlineData("provenance.json")]
+    public async Task A_users_file_with_the_name_of_a_result_is_kept(string name)
+    {
+        workspace.Write($"out/{name}", "mine");
+        Assert.Contains($"would replace its {name}", (await workspace.RunAsync(Small)).Refused(), StringComparison.Ordinal);
+        Assert.Equal("mine", workspace.Read($"out/{name}"));
+    }
+
     [Fact]
     public async Task A_folder_in_use_is_refused_while_a_run_elsewhere_goes_ahead_and_sigterm_saves_a_checkpoint()
     {
