@@ -22,14 +22,16 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
     private readonly RunBook book = new();
     private readonly Dispatcher dispatcher;
     private readonly List<RunEvent> unjournaled = [];
+    private readonly List<IPartMessage> unposted = [];
     private readonly Dictionary<string, List<(IActorRef Asker, IRequest Request)>> loading = [];
+    private readonly Dictionary<string, Guid> deletedFor = [];
     private readonly HashSet<string> inherited = [];
     private readonly Dictionary<string, TimeSpan> purgeAt = [];
     private readonly string? takeOverCause;
 
     public CoordinatorActor()
     {
-        dispatcher = new Dispatcher(book, message => node.Post(node.Region, message, Self), Record);
+        dispatcher = new Dispatcher(book, unposted.Add, Record);
         takeOverCause = node.Witness.WhyCoordinatorChanged();
 
         Recover<byte[]>(Replay);
@@ -99,12 +101,15 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
         node.Log.Describe(happened);
     }
 
-    // Events apply at once, but nothing else is handled, and no answer leaves, until they are stored.
+    // Events apply at once, but nothing else is handled, and no answer or order leaves, until they are stored.
     private void PersistRecorded()
     {
         if (unjournaled.Count > 0)
             PersistAll([.. unjournaled.Select(happened => happened.ToBytes())], _ => { });
+        foreach (var order in unposted)
+            DeferAsync(order, stored => node.Post(node.Region, stored, Self));
         unjournaled.Clear();
+        unposted.Clear();
     }
 
     private void Reply(IActorRef asker, object reply)
@@ -158,6 +163,10 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
             case SubmitRun submit:
                 Reply(asker, Submit(submit));
                 break;
+            case ControlRun { Command: RunCommand.Delete } repeat when deletedFor.GetValueOrDefault(repeat.Id) == repeat.Ticket
+                && book.Ledger.Unpurged.TryGetValue(repeat.Id, out var deleted):
+                Reply(asker, book.Describe(deleted, preview: false, clock.Elapsed));
+                break;
             case IRunRequest about when !book.Ledger.Runs.ContainsKey(about.Id):
                 Reply(asker, new Refused(NotFound: true, $"There is no run '{about.Id}'."));
                 break;
@@ -177,8 +186,9 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers
         live?.AskedAt = now;
         if (preview)
             live?.WatchedAt = now;
-        if (request is ControlRun { Command: RunCommand.Delete })
+        if (request is ControlRun { Command: RunCommand.Delete } deletion)
         {
+            deletedFor[entry.Id] = deletion.Ticket;
             if (live is not null)
                 dispatcher.Abandon(live);
             Record(new Deleted(entry.Id));

@@ -20,6 +20,7 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
     private readonly Dictionary<NodeId, NodeReport> nodes = [];
     private readonly HashSet<string> adopted = [];
     private HashSet<NodeId> members = [], reachable = [];
+    private TimeSpan lastPulse, listeningSince;
     private long jobsStarted;
 
     public NodeLoad[] Nodes
@@ -97,9 +98,13 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
     /// <summary>Repeats what may have been lost, and gives up on parts that have gone silent.</summary>
     public void Pulse(TimeSpan now)
     {
+        // While the coordinator itself was held up, it could hear nobody.
+        if (now - lastPulse > LongestSilence / 5)
+            listeningSince = now;
+        lastPulse = now;
         foreach (var (id, run) in book.Live)
         {
-            Lose(id, run, job => job.HeardAt.Any(heard => now - (heard ?? job.StartedAt) > LongestSilence), "A part stopped reporting.");
+            Lose(id, run, job => IsSilent(job, now), "A part stopped reporting.");
             foreach (var job in run.Jobs.Where(job => IsOwn(job.Spec.Id)))
                 Start(job);
             if (run.Jobs.Count > 0)
@@ -143,6 +148,9 @@ internal sealed class Dispatcher(RunBook book, Action<IPartMessage> post, Action
         foreach (var job in run.Jobs.ToList())
             Drop(run, job);
     }
+
+    private bool IsSilent(Job job, TimeSpan now) =>
+        now - listeningSince > LongestSilence && job.HeardAt.Any(heard => now - (heard ?? job.StartedAt) > LongestSilence);
 
     private bool IsOwn(string jobId) => jobId.StartsWith(term, StringComparison.Ordinal);
 

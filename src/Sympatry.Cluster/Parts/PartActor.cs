@@ -12,7 +12,7 @@ namespace Sympatry.Cluster.Parts;
 internal sealed class PartActor : ReceiveActor, IWithTimers, IDisposable
 {
     // A late message can call up the actor of a job that is long over.
-    private const int PulsesToWaitForStart = 120;
+    private static readonly TimeSpan WaitForStart = TimeSpan.FromMinutes(2);
 
     private readonly NodeRuntime node = NodeRuntime.Of(Context.System);
     private readonly CancellationTokenSource dismissal = new();
@@ -76,7 +76,7 @@ internal sealed class PartActor : ReceiveActor, IWithTimers, IDisposable
 
     private void OnPulse()
     {
-        if (start is null && ++pulses > PulsesToWaitForStart)
+        if (start is null && ++pulses * node.Settings.Pulse > WaitForStart)
             Leave();
         foreach (var link in links.Values)
             link.Pulse();

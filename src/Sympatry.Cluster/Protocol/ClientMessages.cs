@@ -25,7 +25,11 @@ internal interface IRunRequest : IRequest
 internal sealed record DescribeRun(string Id, bool Preview) : IRunRequest;
 
 /// <param name="Options">New options to resume with.</param>
-internal sealed record ControlRun(string Id, RunCommand Command, RunOptions? Options) : IRunRequest;
+internal sealed record ControlRun(string Id, RunCommand Command, RunOptions? Options) : IRunRequest
+{
+    /// <summary>Tells a repeat of a deletion, which succeeds, from a second one, which finds no run.</summary>
+    public Guid Ticket { get; } = Guid.NewGuid();
+}
 
 /// <summary>A finished simulation's records have turned out to be damaged.</summary>
 internal sealed record RedoSimulation(string Id, int Simulation) : IRunRequest;

@@ -146,8 +146,8 @@ public sealed class RunLifeTests : IAsyncDisposable
     {
         using var crashed = new ManualResetEventSlim();
         // Slow steps leave time for a checkpoint after each.
-        onStep = (_, step) => crashed.Wait(
-            step < 50 && cluster.OnDatabase(CountCommits) < 2 ? TimeSpan.FromMilliseconds(50) : Timeout.InfiniteTimeSpan);
+        onStep = (_, _) => crashed.Wait(
+            cluster.OnDatabase(CountCommits) < 2 ? TimeSpan.FromMilliseconds(150) : Timeout.InfiniteTimeSpan);
         var node = Start();
         var id = await SubmitAsync(node, Counter, SaveAlways);
         await UntilAsync(() => Task.FromResult(!steps.IsEmpty && cluster.OnDatabase(CountCommits) == 2), "two checkpoints");

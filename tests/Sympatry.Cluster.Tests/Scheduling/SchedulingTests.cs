@@ -123,7 +123,11 @@ public sealed class SchedulingTests
         var again = Assert.Single(JobsOf(run));
         Assert.Equal("a", Assert.Single(again.Parts).Node.Address);
 
-        dispatcher.Pulse(now += Dispatcher.LongestSilence + TimeSpan.FromSeconds(1));
+        // A stall of the coordinator's own is no fault of the part.
+        dispatcher.Pulse(now += 2 * Dispatcher.LongestSilence);
+        Assert.Same(again, Assert.Single(JobsOf(run)));
+        for (var second = 0; second <= Dispatcher.LongestSilence.TotalSeconds; second++)
+            dispatcher.Pulse(now += TimeSpan.FromSeconds(1));
         Assert.Contains(new Dismiss(again.Parts[0]), posted);
         Assert.Equal(["Lost b.", "A part stopped reporting."], book.Ledger.Runs[run].Recoveries.Select(recovery => recovery.Cause));
     }
