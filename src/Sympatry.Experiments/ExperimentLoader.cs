@@ -27,7 +27,8 @@ internal static class ExperimentLoader
     public static Experiment LoadNamed(string name, IEnumerable<string> sets, IEnumerable<string> sweeps, IReadOnlyList<Model> catalog)
     {
         var (draft, finder) = File.Exists(name) ? (ParseFile(name), Beside(name)) : (ParseBundled(name, catalog), InputSetting.OnDisk(""));
-        foreach (var flag in sets)
+        // A flag such as initial.layout=… refines initial=…, in whichever order the two are given.
+        foreach (var flag in sets.OrderBy(Draft.SetsEntry))
             draft.Set(flag);
         foreach (var flag in sweeps)
             draft.SweepOver(flag);

@@ -66,6 +66,9 @@ internal sealed class CensusColumns
 
     public bool IsWhole(int column) => Values(column).Count(CellNumbers.IsWhole) * 2 > Values(column).Count();
 
+    public bool IsTotal(int column) => Labels.IsTotal(Names[column])
+        || (Names[column] == Labels.Margin && column == Names.Length - 1 && sample.TrueForAll(EndsInItsSum));
+
     public bool Repeats(int column) => sample.DistinctBy(row => row[column]).Count() < sample.Count;
 
     /// <summary>Whether the column numbers the rows. Counts seldom rise through five rows.</summary>
@@ -73,6 +76,14 @@ internal sealed class CensusColumns
         || (Labels.Steps(Values(column)) is { Count: >= 4 } steps && steps.TrueForAll(step => step > 0));
 
     private IEnumerable<string> Values(int column) => sample.Select(row => row[column]).Where(cell => !CellNumbers.IsMissing(cell));
+
+    // The cells before the counts may be numbers too, such as a plot's.
+    private static bool EndsInItsSum(Row row)
+    {
+        double[] numbers = [.. row.Cells[..row.Width].Reverse().Select(cell => NumberText.TryParse(cell, out var number) ? number : 0)];
+        var sum = 0.0;
+        return numbers.Skip(1).Any(number => (sum += number) == numbers[0]);
+    }
 
     private static int FindHeader(List<Row> head, IReadOnlyList<string> named)
     {

@@ -36,4 +36,11 @@ internal static class CensusHeaders
             key.StartsWith(site, StringComparison.Ordinal)
                 && key[site.Length..] is "" or "s" or "id" or "no" or "number" or "name" or "code");
     }
+
+    /// <summary>Such a column may as well count something, as "cells" or "traps" may.</summary>
+    public static bool IsPluralSite(string header) => Labels.Key(header) is [.. var singular, 's'] && Sites.Contains(singular);
+
+    /// <summary>Whether it names one place or time among several, as "Site1" and "plot_12" do.</summary>
+    public static bool IsNumberedSite(string header) =>
+        Labels.Key(header) is [.., >= '0' and <= '9'] key && Sites.Contains(key.TrimEnd("0123456789".ToCharArray()));
 }

@@ -93,29 +93,31 @@ internal sealed record CensusLayout(IReadOnlyList<int> Species, IReadOnlyList<in
         {
             if (layout == Individuals)
                 return [];
-            if (layout == SpeciesBySites)
-                return numbers.Count > 0
-                    ? [.. numbers.Where(column => !Labels.IsTotal(columns.Names[column]))]
-                    : throw Unclear("where the counts are");
+            List<int> parts = [.. numbers.Where(column => !columns.IsTotal(column))];
+            if (layout == SpeciesBySites || (layout is null && AreNumberedSites(parts)))
+                return parts.Count > 0 ? parts : throw Unclear("where the counts are");
 
             // Beside species that repeat, a column of whole numbers may be a count or a measurement, such as an age.
             var repeats = species is not null && columns.Repeats(species.Value);
             List<int> whole = [.. numbers.Where(columns.IsWhole)];
             if (whole is [_] && !repeats)
                 return whole;
-            return whole.Count == 0 && repeats && layout is null ? [] : throw Unclear("which column holds the counts");
+            var mayCount = columns.All.Except(sites).Where(columns.IsWhole).Any(column => CensusHeaders.IsPluralSite(columns.Names[column]));
+            return whole.Count == 0 && repeats && layout is null && !mayCount ? [] : throw Unclear("which column holds the counts");
         }
 
         private CensusLayout SitesBySpecies()
         {
-            List<int> counts =
-            [
-                .. columns.All.Where(column => !IsSite(column) && !columns.IsText(column) && !Labels.IsTotal(columns.Names[column])),
-            ];
+            List<int> counts = [.. columns.All.Where(column => !IsSite(column) && !columns.IsText(column) && !columns.IsTotal(column))];
+            if (layout is null && AreNumberedSites(counts))
+                throw Unclear("whether the rows or the columns are the species");
             if (sites.Count == 0 && counts is [0, _, ..] && columns.IsSerial(0))
                 counts.RemoveAt(0);
             return counts.Count > 0 ? new CensusLayout([], counts, null, CountsAreSpecies: true) : throw Unclear("where the counts are");
         }
+
+        private bool AreNumberedSites(List<int> counts) =>
+            counts.Count > 1 && counts.TrueForAll(column => CensusHeaders.IsNumberedSite(columns.Names[column]));
 
         private BadInputException Unclear(string what) => table.Error(
             columns.Header ?? table.Head[0],

@@ -11,6 +11,10 @@ internal sealed class CensusReader
     // Far past any census, and low enough that sums stay exact.
     private const long MostIndividuals = 1_000_000_000_000_000;
 
+    // A name, its place in the index, and the lists as they grow.
+    private const int BytesPerSpecies = 160;
+
+    private readonly double memoryBytes = MachineMemory.AvailableBytes;
     private readonly Table table;
     private readonly CensusColumns columns;
     private readonly CensusLayout layout;
@@ -58,9 +62,13 @@ internal sealed class CensusReader
         return (new CensusInput([.. present.Select(species => abundances[species])], given), Describe(abundances.Count - present.Count));
     }
 
-    private bool IsTotal(Row row) => layout.Species is [.., var name] && row[name] != ""
-        ? Labels.IsTotal(row[name])
-        : row.Cells.Any(Labels.IsTotal);
+    private bool IsTotal(Row row)
+    {
+        var named = layout.Species is [.., var name] && row[name] != "";
+        var label = named ? row[layout.Species[^1]] : row[0];
+        return Labels.IsTotal(label) || (!named && row.Cells.Any(Labels.IsWordForTotal))
+            || (label == Labels.Margin && rows > 1 && layout.Counts.Sum(column => (double)CountIn(row, column)) == individuals);
+    }
 
     private void Add(Row row)
     {
@@ -99,6 +107,11 @@ internal sealed class CensusReader
             if (known)
                 return index;
             index = abundances.Count;
+        }
+        if ((double)abundances.Count * BytesPerSpecies > memoryBytes)
+        {
+            throw table.Error(
+                $"it has over {Wording.Count(abundances.Count)} species, and the limit on this machine's memory is {Wording.Bytes(memoryBytes)}.");
         }
         abundances.Add(0);
         fitness.Add(double.NaN);

@@ -4,8 +4,9 @@ using Sympatry.Experiments.Text;
 namespace Sympatry.Experiments.Matrices;
 
 /// <summary>Where the numbers of a text matrix stand among its titles and labels.</summary>
-/// <param name="Width">Without the row labels.</param>
-internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool RowLabels)
+/// <param name="Width">Without the row labels and the totals.</param>
+/// <param name="Totals">The last column holds the rows' totals.</param>
+internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool RowLabels, bool Totals)
 {
     public static readonly string[] Options = ["header", "row_labels"];
 
@@ -15,7 +16,8 @@ internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool 
         var cells = table.Head.Where(row => row.Cells.Any(CellNumbers.IsNumber)).CountBy(row => row.Width)
             .OrderByDescending(width => width.Value).ThenByDescending(width => width.Key).Select(width => width.Key).FirstOrDefault();
         List<Row> rows = [.. table.Head.Where(row => !Labels.IsTotal(row[0]))];
-        var first = rows.FindIndex(row => !IsHeading(row, cells));
+        var first = rows.Index().Where(each => !IsHeading(each.Item, cells) || IsCutShort(rows, each.Index, cells))
+            .Select(each => each.Index).FirstOrDefault(-1);
         if (first < 0 || cells == 0)
             throw table.Error("there are no rows of numbers. A matrix has one line for each row of the lattice.");
 
@@ -31,12 +33,19 @@ internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool 
             throw table.Error("there are labels, but no numbers.");
         if (header is not null && header.Width > cells && table.Separator != ' ' && header == table.Head[0])
             throw table.Error(header, $"the header has {header.Width} cells, but the rows below it have {cells}.");
-        return new MatrixLayout(rows[0].Line, cells - (labels ? 1 : 0), header is not null, labels);
+        var totals = header is not null && Labels.IsTotal(header[header.Width - 1]) && cells > (labels ? 2 : 1);
+        return new MatrixLayout(rows[0].Line, cells - (labels ? 1 : 0) - (totals ? 1 : 0), header is not null, labels, totals);
     }
 
     /// <summary>A title, a note or a header of words. A row of numbers with one bad cell is none of these, and is reported later.</summary>
     private static bool IsHeading(Row row, int cells) =>
         row.Filled.All(IsWord) || (IsWord(row[0]) && (row.Width != cells || row[0][0] == '#' || row.Filled.Count(IsWord) > cells / 2));
+
+    /// <summary>A label and too few numbers, as pandas writes a row that ends in NaN. It must not pass for a note.</summary>
+    private static bool IsCutShort(List<Row> rows, int index, int cells) =>
+        rows[index] is var row && row[0] is [not '#', ..] and [.., not ':'] && row.Filled.Skip(1).All(CellNumbers.IsNumber)
+        && row.Filled.Count(CellNumbers.IsNumber) is > 0 and var numbers
+        && (numbers > 1 || (index > 0 && rows[index - 1].Width >= cells)) && rows.Skip(index + 1).Take(1).All(below => IsWord(below[0]));
 
     private static bool Heads(Row row, int cells) => row.Width >= cells || (row.Width == cells - 1 && cells > 2 && row.Filled.All(IsWord));
 

@@ -10,16 +10,21 @@ internal static class TextMatrix
     public static (FieldInput Field, string Reading) Read(Table table, IReadOnlyDictionary<string, string> options)
     {
         var layout = MatrixLayout.Of(table, options);
-        var rows = table.Rows().Where(row => row.Line >= layout.FirstLine && !Labels.IsTotal(row[0]));
+        var body = table.Rows().Where(row => row.Line >= layout.FirstLine);
+        var rows = body.Where(row => !Labels.IsTotal(row[0]));
         var (skip, width) = (layout.RowLabels ? 1 : 0, layout.Width);
+        var cells = skip + width + (layout.Totals ? 1 : 0);
 
         // The size is known, and every row seen to be whole, before any room is taken.
-        var height = 0;
-        foreach (var row in rows)
+        var (height, totals) = (0, layout.Totals);
+        foreach (var row in body)
         {
-            if (row.Width > skip + width || row.Cells.Length < skip + width)
-                throw table.Error(row, $"this row has {Wording.Count(row.Width, "cell")}, but the others have {skip + width}.");
-            height++;
+            if (Labels.IsTotal(row[0]))
+                totals = true;
+            else if (row.Width > cells || row.Cells.Length < cells)
+                throw table.Error(row, $"this row has {Wording.Count(row.Width, "cell")}, but the others have {cells}.");
+            else
+                height++;
         }
         var densities = Densities.Allocate((long)height * width, table.Name);
         var numbers = new CellNumbers(table, rows.SelectMany(row => row.Cells.Skip(skip)));
@@ -39,6 +44,7 @@ internal static class TextMatrix
             (false, true) => "row labels and no header",
             _ => "no header or row labels",
         };
-        return (new FieldInput(1, height, width, densities), $"{Densities.Size(height, width)}, with {labels}");
+        var reading = $"{Densities.Size(height, width)}, with {labels}{(totals ? "; totals left out" : "")}";
+        return (new FieldInput(1, height, width, densities), reading);
     }
 }

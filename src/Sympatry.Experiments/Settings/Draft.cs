@@ -32,10 +32,12 @@ internal sealed class Draft
     /// <summary>What <c>steps</c> was before any flag.</summary>
     public Setting? StepsInFile { get; }
 
+    public static bool SetsEntry(string flag) => SplitSet(flag).Key.Contains('.', StringComparison.Ordinal);
+
     /// <summary>Applies <c>--set KEY=VALUE</c>. A key such as <c>initial.species</c> sets one entry of a table.</summary>
     public void Set(string flag)
     {
-        var (key, text, place) = Split("--set", flag, "KEY=VALUE, such as --set seed=2");
+        var (key, text, place) = SplitSet(flag);
         var value = key == "name" && text is not ['"', .., '"'] ? new Scalar(text) : ReadValue(text, place);
         if (key.Split('.') is [var parent, var entry])
         {
@@ -70,6 +72,8 @@ internal sealed class Draft
 
     private static Literal ReadValue(string text, Place place) =>
         text is ['[' or '{' or '"' or '\'', ..] ? TomlSettings.Parse($"value = {text}", place).Settings[0].Value : new Scalar(text);
+
+    private static (string Key, string Text, Place Place) SplitSet(string flag) => Split("--set", flag, "KEY=VALUE, such as --set seed=2");
 
     private static (string Key, string Text, Place Place) Split(string option, string flag, string form)
     {

@@ -5,6 +5,9 @@ namespace Sympatry.Experiments.Tables;
 /// <summary>Recognises the words that label rows and columns.</summary>
 internal static class Labels
 {
+    /// <summary>What pandas calls a row or a column of totals. It could be a name too, so the numbers must agree.</summary>
+    public const string Margin = "All";
+
     /// <summary>"Species_Name " and "species name (latin)" both become "speciesname".</summary>
     public static string Key(string header)
     {
@@ -12,7 +15,11 @@ internal static class Labels
         return string.Concat((unit > 0 ? header[..unit] : header).Where(char.IsLetterOrDigit)).ToLowerInvariant();
     }
 
-    public static bool IsTotal(string cell) =>
+    /// <summary>Also "Total individuals", and the "oak Total" of a spreadsheet's subtotals.</summary>
+    public static bool IsTotal(string label) => IsWordForTotal(label)
+        || label.StartsWith("total ", StringComparison.OrdinalIgnoreCase) || label.EndsWith(" total", StringComparison.OrdinalIgnoreCase);
+
+    public static bool IsWordForTotal(string cell) =>
         cell.Length is >= 3 and < 20 && cell[0] is 't' or 'T' or 's' or 'S' or 'g' or 'G'
         && Key(cell) is "total" or "totals" or "sum" or "subtotal" or "grandtotal";
 

@@ -45,7 +45,7 @@ internal sealed class Table
     /// <summary>Every row that holds something, with its cells trimmed.</summary>
     public IEnumerable<Row> Rows()
     {
-        var line = 1;
+        var (line, widest) = (1, 0);
         using var parser = new CsvParser(text.Open(), new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             Delimiter = Separator.ToString(),
@@ -62,8 +62,10 @@ internal sealed class Table
             for (var index = 0; index < cells.Length; index++)
                 cells[index] = cells[index].Trim().Trim('\uFEFF', '\u200B', '\u001A');
             var row = new Row(line, Separator == ' ' ? Array.FindAll(cells, cell => cell != "") : cells);
-            if (row.Width > 0 && !IsDecoration(row))
-                yield return row;
+            if (row.Width == 0 || IsDecoration(row) || IsComment(row, widest))
+                continue;
+            widest = Math.Max(widest, row.Width);
+            yield return row;
         }
     }
 
@@ -82,11 +84,14 @@ internal sealed class Table
     private BadInputException UnclosedQuote(int line) =>
         new($"{Name}:{line}: a quote (\") opens here and is not closed. Close or remove it.");
 
-    // A Markdown fence, Excel's note of the separator, or a comment.
-    private bool IsDecoration(Row row) =>
-        row[0].StartsWith("```", StringComparison.Ordinal)
-        || (row.Width == 1 && (row[0] is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', ..] or ['#', ' ', ..]))
-        || (Separator == ' ' && row[0] == "#");
+    // A Markdown fence, or Excel's note of the separator.
+    private static bool IsDecoration(Row row) =>
+        row[0].StartsWith("```", StringComparison.Ordinal) || (row.Width == 1 && row[0] is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', ..]);
+
+    // A comment may hold the separator. But "# of stems" may head a column, and "# 12" may name a species.
+    private bool IsComment(Row row, int widestAbove) => row[0] is ['#', ' ', .. var text]
+        ? row.Width == 1 || (!CellNumbers.IsNumber(text) && (widestAbove >= row.Width || row.Filled.Any(CellNumbers.IsNumber)))
+        : Separator == ' ' && row[0] == "#";
 
     private void RequireShortLines(ReadOnlySpan<byte> content)
     {

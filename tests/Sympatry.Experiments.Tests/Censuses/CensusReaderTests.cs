@@ -37,6 +37,16 @@ public sealed class CensusReaderTests
     [InlineData("species,n,abundance\noak,1,1200\nNA,1,3\nash,1,17", "counts in 'abundance'")]
     [InlineData("species,n\ncafé oak,1000\nNA,3\ncafe\u0301\u00A0 oak,200\nash,17", "one row an observation")]
     [InlineData("species,n\noak,1200\nOak,3\nash,17", "names that differ only in letter case are kept apart")]
+    [InlineData("# source: Smith, 2020\nspecies,count\noak,1200\n# twice, by hand\nNA,3\nash,17\n# Smith, 2020", "one row a species")]
+    [InlineData("# of stems,species\n1200,oak\n3,NA\n17,ash", "counts in '# of stems'")]
+    [InlineData("species,count\n# 1,1200\n# 2,3\n# 3,17", "one row a species")]
+    [InlineData("species,count\noak,1200\nNA,3\nash,17\nTotal individuals,1220", "1 row of totals left out")]
+    [InlineData("species,count\noak,1000\noak,200\noak Total,1200\nNA,3\nNA Total,3\nash,17", "2 rows of totals left out")]
+    [InlineData("plot,oak,NA,ash,All\n1,1000,0,10,1010\n2,200,3,7,210\nAll,1200,3,17,1220", "and 'All'; 1 row of totals left out")]
+    [InlineData("species,count\nQue,1200\nFra,3\nAll,17", "one row a species")]
+    [InlineData("plot,Que,Fra,All\n1,1000,0,10\n2,200,3,7", "by 3 species")]
+    [InlineData("plot,oak,NA,ash,notes\n1,1000,0,10,total cover low\n2,200,3,7,", "2 rows by 3 species")]
+    [InlineData("species,Site1,site_2\noak,1000,200\nNA,0,3\nash,10,7", "species by sites")]
     public void Every_way_of_saving_one_census_gives_the_same_counts_and_says_what_was_assumed(string text, string reading)
     {
         var (census, assumed) = Read(text);
@@ -82,6 +92,8 @@ public sealed class CensusReaderTests
     [InlineData("year,plot,count\n2020,1,3\n2020,2,4", "it is not clear which column holds the species.")]
     [InlineData("jahr,art,anzahl\n2020,oak,3\n2021,oak,4", "it is not clear which columns hold the species and their counts.")]
     [InlineData("1,0\n1,1", "There is no header.")]
+    [InlineData("sample,taxon,cells\n1,a,500\n1,b,20\n2,a,300", "it is not clear which column holds the counts.")]
+    [InlineData(",Site1,Site2,Site3\noak,1,2,3\nash,4,5,6", "it is not clear whether the rows or the columns are the species.")]
     [InlineData("species,n,fitness\noak,1,1.5", "c.csv:2: 'fitness' is '1.5', but a fitness must be a number from 0 to 1.")]
     [InlineData("species,n,fitness\noak,1,0.5\noak,1,0.25", "c.csv:3: this species has fitness 0.25 here and 0.5 in an earlier row.")]
     public void A_census_that_is_wrong_or_ambiguous_is_refused_with_the_cause(string text, string message) =>

@@ -27,6 +27,9 @@ public sealed class TextMatrixTests
     [InlineData(";0;1;2\n0;0,500;1,000;0,000\n1;2,000;0,250;1200,000")]
     [InlineData("0,5 1 0\n2 0,25 1200")]
     [InlineData(",0.5,1,0\n,2,0.25,1200")]
+    [InlineData(",a,b,c,Total\nr1,0.5,1,0,1.5\nr2,2,0.25,1200,1202.25\nTotal,2.5,1.25,1200,1203.75")]
+    [InlineData("Plot, 3\n,a,b,c\nr1,0.5,1,0\nr2,2,0.25,1200")]
+    [InlineData("# seed, 1, 2\n0.5,1,0\n2,0.25,1200")]
     public void Every_way_of_saving_one_matrix_gives_the_same_rows_and_columns(string text)
     {
         var field = Read(text);
@@ -57,6 +60,9 @@ public sealed class TextMatrixTests
     [InlineData("1,2,3\n4,-5,6", "m.csv:2: column 2 is '-5', but a density must be a finite number from 0.")]
     [InlineData("1,2,3\n4,5,nan", "m.csv:2: column 3 is 'nan', but")]
     [InlineData("1,2,\n4,5,6", "m.csv:1: column 3 is empty, but")]
+    [InlineData(",a,b,c\nr1,1.0,2.0,\nr2,3.0,4.0,5.0\nr3,6.0,7.0,8.0", "m.csv:2: column 4 is empty, but")]
+    [InlineData(",a,b\nr1,1.0,\nr2,3.0,4.0\nr3,6.0,7.0", "m.csv:2: column 3 is empty, but")]
+    [InlineData("r1,1.0,2.0\nr2,3.0,4.0,5.0\nr3,6.0,7.0,8.0", "m.csv:1: this row has 3 cells")]
     [InlineData(",2,1,3\n4,5,6,7", "m.csv:1: column 1 is empty, but")]
     [InlineData("NA,NA,NA\n4,5,6", "m.csv:1: column 1 is 'NA', but")]
     [InlineData("NA,1,2\nNA,5,6", "m.csv:1: column 1 is 'NA', but")]
