@@ -22,6 +22,8 @@ internal sealed class ClusterClient(NodeRuntime node)
 
     public NodeCounters Counters => node.Counters;
 
+    public NodeLog Log => node.Log;
+
     // An embedded node's coordinator never moves, so it is only ever slow.
     private TimeSpan Patience => node.Settings.Network is null ? TimeSpan.FromHours(1) : TimeSpan.FromSeconds(8);
 
@@ -41,7 +43,6 @@ internal sealed class ClusterClient(NodeRuntime node)
     public async Task<RunStatus> SubmitAsync(
         Experiment experiment, RunOptions options, string? idempotencyKey, string? extendsRun, CancellationToken cancellation)
     {
-        options.Validate();
         await RequireMemoryAsync(experiment, cancellation);
         if (extendsRun is not null
             && ExperimentComparison.Of(await ExperimentAsync(extendsRun, cancellation), experiment)
@@ -149,9 +150,7 @@ internal sealed class ClusterClient(NodeRuntime node)
         ];
         if (limits.Length == 0)
             throw new ClusterUnavailableException("The node is not in a cluster just now.");
-        if (estimate.LargestUnitMemoryBytes > limits.Max())
-            estimate.RequireMemory(limits.Max(), "the largest node");
-        estimate.RequireMemory(limits.Sum(), limits.Length == 1 ? "this machine" : "the cluster");
+        estimate.RequireMemory(limits);
     }
 
     private async Task<bool> RefreshOverviewAsync()

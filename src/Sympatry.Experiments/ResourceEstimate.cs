@@ -21,6 +21,10 @@ internal sealed class ResourceEstimate
     private readonly Experiment experiment;
     private readonly List<string> warnings = [];
     private readonly ParameterValues largestPoint;
+    private readonly int largestPointUnits = 1;
+
+    // The most that any one lattice row or shard needs, which cannot be spread over machines.
+    private readonly double largestUnitBytes;
 
     private ResourceEstimate(Experiment experiment)
     {
@@ -32,8 +36,8 @@ internal sealed class ResourceEstimate
             var scenario = experiment.Model.Configure(values);
             var cost = scenario.Cost;
             if (cost.MemoryBytes > memory)
-                (memory, largestPoint) = (cost.MemoryBytes, values);
-            LargestUnitMemoryBytes = Math.Max(LargestUnitMemoryBytes, cost.MemoryBytes / scenario.Units);
+                (memory, largestPoint, largestPointUnits) = (cost.MemoryBytes, values, scenario.Units);
+            largestUnitBytes = Math.Max(largestUnitBytes, cost.MemoryBytes / scenario.Units);
             checkpoint = Math.Max(checkpoint, cost.CheckpointBytes);
             disk += DiskBytesOfOne(scenario);
             nanoseconds += cost.StepNanoseconds * experiment.Steps;
@@ -60,9 +64,6 @@ internal sealed class ResourceEstimate
     /// <summary>The most that any one simulation needs, with its input.</summary>
     public double LargestMemoryBytes { get; }
 
-    /// <summary>The most that any one lattice row or shard needs, which cannot be spread over machines.</summary>
-    public double LargestUnitMemoryBytes { get; }
-
     /// <summary>The results folder, with its database.</summary>
     public double DiskBytes { get; }
 
@@ -87,6 +88,18 @@ internal sealed class ResourceEstimate
             + $"{Wording.Bytes(LargestMemoryBytes)} of memory, and the limit on {where} is {Wording.Bytes(availableBytes)}. "
             + "Make it smaller, or run it where there is more memory.")
         { Line = place.Line };
+    }
+
+    /// <summary>The same for several machines, each of which holds whole rows or shards.</summary>
+    public void RequireMemory(IReadOnlyList<long> machines)
+    {
+        if (largestUnitBytes > machines.Max())
+            RequireMemory(machines.Max(), "the largest node");
+        RequireMemory(machines.Sum(), machines.Count == 1 ? "this machine" : "the cluster");
+        var unitBytes = LargestMemoryBytes / largestPointUnits;
+        var unitsThatFit = machines.Sum(bytes => Math.Floor(bytes / unitBytes));
+        if (unitsThatFit < largestPointUnits && LargestMemoryBytes > machines.Max())
+            RequireMemory(unitsThatFit * unitBytes, "the cluster, in whole rows or shards,");
     }
 
     /// <summary>The keys that would save much memory at their defaults, the greatest saving first.</summary>

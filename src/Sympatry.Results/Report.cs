@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Runtime.ExceptionServices;
 using System.Text;
+using Sympatry.Experiments;
 using Sympatry.Models.Figures;
 using Sympatry.Results.Drawing;
 using Sympatry.Results.Figures;
@@ -32,9 +33,22 @@ internal static class Report
     }
 
     /// <returns>The paths within the folder of what it wrote.</returns>
-    /// <exception cref="Experiments.BadInputException">It is no results folder, or a damaged one.</exception>
-    public static IReadOnlyList<string> Redraw(string folder, int threads, CancellationToken cancellation) =>
-        Write(new ResultLayout(ResultsFolder.ExperimentIn(folder)), folder, Provenance.Read(folder), threads, cancellation);
+    /// <exception cref="BadInputException">It is no results folder, or a damaged one.</exception>
+    public static IReadOnlyList<string> Redraw(string folder, int threads, CancellationToken cancellation)
+    {
+        var (layout, provenance) = (new ResultLayout(ResultsFolder.ExperimentIn(folder)), Provenance.Read(folder));
+        try
+        {
+            return Write(layout, folder, provenance, threads, cancellation);
+        }
+        catch (Exception error) when (error is not (BadInputException or IOException or OperationCanceledException))
+        {
+            // A number can be well formed and still impossible, such as a fitness of 9. The hashes tell whether that is to blame.
+            if (provenance?.FirstChanged(folder) is { } changed)
+                throw new DamagedResultException(changed, "it has been changed, and holds a value that cannot be drawn");
+            throw;
+        }
+    }
 
     public static IReadOnlyList<string> Write(
         ResultLayout layout, string folder, Provenance? provenance, int threads, CancellationToken cancellation)

@@ -23,11 +23,7 @@ internal static class ResultsFolder
         using var staging = new Staging(folder, "tables");
         File.Delete(Path.Combine(folder, Provenance.FileName));
 
-        var bundle = ExperimentWriter.Resolve(experiment);
-        foreach (var input in bundle.Files)
-            staging.Write(input.Name, input.Content);
-        staging.Write(ExperimentFile, Encoding.UTF8.GetBytes(bundle.Toml));
-
+        var inputs = WriteExperiment(experiment, staging);
         var fields = new FieldFiles(experiment, staging);
         using var summary = new SummaryTable(layout, staging);
         using var tables = new SimulationTables(layout, staging, fields, summary);
@@ -41,9 +37,18 @@ internal static class ResultsFolder
             Report.Remove(folder);
 
         var names = layout.Tables.Select(table => table.FileName).Concat(copies).Append(ExperimentFile);
-        var inputs = bundle.Files.Select(file => file.Name);
         provenance.Write(staging, experiment, history, names.Concat(inputs).Concat(fields.Names), cancellation);
         return ResultSummary.Of(layout, folder, provenance);
+    }
+
+    /// <summary>Gives the names of the input files, which it writes beside the experiment.</summary>
+    public static IEnumerable<string> WriteExperiment(Experiment experiment, Staging staging)
+    {
+        var bundle = ExperimentWriter.Resolve(experiment);
+        foreach (var input in bundle.Files)
+            staging.Write(input.Name, input.Content);
+        staging.Write(ExperimentFile, Encoding.UTF8.GetBytes(bundle.Toml));
+        return bundle.Files.Select(file => file.Name);
     }
 
     /// <exception cref="BadInputException">It is no results folder.</exception>

@@ -38,6 +38,9 @@ internal sealed class ServerClient(ServerLink link) : IDisposable
     public Task<RunStatus> ControlAsync(string id, RunCommand command, CancellationToken cancellation) =>
         AskAsync<RunStatus>(HttpMethod.Post, $"{PathOf(id)}/{command.ToString().ToLowerInvariant()}", cancellation);
 
+    public Task<RunStatus> ResumeAsync(string id, RunOptions options, CancellationToken cancellation) =>
+        AskAsync<RunStatus>(HttpMethod.Post, $"{PathOf(id)}/resume?{QueryOf(options)}", cancellation);
+
     public async Task DeleteAsync(string id, CancellationToken cancellation)
     {
         await ProgressAsync(id, cancellation);
@@ -68,9 +71,7 @@ internal sealed class ServerClient(ServerLink link) : IDisposable
 
         var bundle = ExperimentWriter.Resolve(experiment);
         var key = Guid.NewGuid().ToString("N");
-        var path = $"runs?checkpoint_seconds={Uri.EscapeDataString(options.CheckpointSeconds.ToString(CultureInfo.InvariantCulture))}"
-            + (options.Tiles is { } tiles ? $"&tiles={tiles}" : "")
-            + (extendsRun is null ? "" : $"&extends={Uri.EscapeDataString(extendsRun)}");
+        var path = $"runs?{QueryOf(options)}" + (extendsRun is null ? "" : $"&extends={Uri.EscapeDataString(extendsRun)}");
         return await link.SendAsync(
             url => new(HttpMethod.Post, new Uri(url, path)) { Content = FormOf(bundle), Headers = { { SubmissionRoutes.KeyHeader, key } } },
             ReadAsync<RunStatus>,
@@ -94,6 +95,10 @@ internal sealed class ServerClient(ServerLink link) : IDisposable
     private static string PathOf(string id) => id.Trim() is "" or "." or ".."
         ? throw new BadInputException("RUN must be a run's id. 'sympatry status' lists them.")
         : $"runs/{Uri.EscapeDataString(id.Trim())}";
+
+    private static string QueryOf(RunOptions options) =>
+        $"checkpoint_seconds={Uri.EscapeDataString(options.CheckpointSeconds.ToString(CultureInfo.InvariantCulture))}"
+        + (options.Tiles is { } tiles ? $"&tiles={tiles}" : "");
 
     private static MultipartFormDataContent FormOf(ExperimentBundle bundle)
     {

@@ -7,6 +7,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Sympatry.Cluster;
+using Sympatry.Cluster.Hosting;
 using Sympatry.Web.Api;
 using Sympatry.Web.Dashboard;
 using Sympatry.Web.Guards;
@@ -51,7 +52,7 @@ internal sealed class WebHost(WebApplication application, Uri url) : IAsyncDispo
 
     private static async Task<IPAddress> AddressOfAsync(Uri url, CancellationToken cancellation) =>
         IPAddress.TryParse(url.DnsSafeHost, out var address) ? address
-        : WebSettings.IsLoopbackName(url.Host) ? IPAddress.Loopback
+        : HostPort.IsLoopbackName(url.Host) ? IPAddress.Loopback
         : (await Dns.GetHostAddressesAsync(url.DnsSafeHost, cancellation)).OrderBy(each => each.AddressFamily).First();
 
     private static WebApplication Build(ClusterClient cluster, WebSettings settings, IPAddress address)
@@ -68,7 +69,7 @@ internal sealed class WebHost(WebApplication application, Uri url) : IAsyncDispo
         var application = builder.Build();
         var tickets = new DownloadTickets();
         application.Use(ResponseHeaders.AddAsync);
-        application.Use(Problems.CatchAsync);
+        application.Use((context, next) => Problems.CatchAsync(context, next, cluster.Log));
         application.UseRouting();
         application.Use(new AccessGuard(settings, tickets).CheckAsync);
 

@@ -1,5 +1,5 @@
-using System.Net;
 using System.Security.Cryptography.X509Certificates;
+using Sympatry.Cluster.Hosting;
 using Sympatry.Experiments;
 
 namespace Sympatry.Web;
@@ -9,11 +9,7 @@ namespace Sympatry.Web;
 /// <param name="Certificate">With its private key. It is used only for an https URL.</param>
 internal sealed record WebSettings(Uri Url, string? Token, bool Insecure, X509Certificate2? Certificate)
 {
-    public bool IsLoopback => IsLoopbackName(Url.Host);
-
-    public static bool IsLoopbackName(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
-            || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+    public bool IsLoopback => HostPort.IsLoopbackName(Url.Host);
 
     /// <summary>Reads the URL of a node. A bare HOST:PORT means http.</summary>
     /// <param name="option">The flag that gave it, for the message.</param>

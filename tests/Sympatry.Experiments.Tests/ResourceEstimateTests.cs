@@ -13,7 +13,17 @@ public sealed class ResourceEstimateTests
             @"^demes.toml:6: with 'width' = 60000 and 'height' = 50000, one simulation needs about \d+ GB .* the cluster is 4 GB",
             error.Message);
         Assert.Equal(6, error.Line);
-        Assert.Equal(estimate.LargestMemoryBytes / 50_000, estimate.LargestUnitMemoryBytes);
+    }
+
+    [Theory]
+    [InlineData(new[] { 0.34, 0.67 }, null)]
+    [InlineData(new[] { 0.6, 0.6 }, "the cluster, in whole rows or shards, is")]
+    [InlineData(new[] { 0.3, 0.3, 0.3, 0.3 }, "the largest node is")]
+    public void A_cluster_must_have_room_for_whole_shards(double[] shares, string? refusal)
+    {
+        var estimate = Of("penna --set capacity=3e7 --set shards=3");
+        var error = Record.Exception(() => estimate.RequireMemory([.. shares.Select(share => (long)(share * estimate.LargestMemoryBytes))]));
+        Assert.True(refusal is null ? error is null : error is TooLargeException && error.Message.Contains(refusal), error?.Message);
     }
 
     [Fact]

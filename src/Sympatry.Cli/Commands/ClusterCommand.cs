@@ -3,6 +3,7 @@ using System.Net;
 using Sympatry.Cli.Nodes;
 using Sympatry.Cli.Options;
 using Sympatry.Cli.Running;
+using Sympatry.Cluster.Hosting;
 using Sympatry.Experiments;
 using Sympatry.Experiments.Settings;
 using Sympatry.Experiments.Text;

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Sympatry.Cli.Options;
 using Sympatry.Cli.Running;
+using Sympatry.Experiments;
+using Sympatry.Experiments.Text;
 using Sympatry.Models;
 using Sympatry.Results.Files;
 
@@ -26,6 +28,13 @@ internal static class FetchCommand
         using var client = server.Connect(parsed);
         var experiment = await client.ExperimentAsync(id, ModelCatalog.All, CancellationToken.None);
         using var folder = OutputFolder.Claim(path ?? OutputFolder.DefaultFor(experiment), experiment);
+        if (Provenance.Read(folder.Path) is { } held && held.RunId != id
+            && (await client.ProgressAsync(id, CancellationToken.None)).SimulationsDone is var done && done < held.Finished)
+        {
+            throw new BadInputException(
+                $"{folder.Path} holds {Wording.Count(held.Finished, "simulation")} of another run, and this one has finished {done}. "
+                + "It was left as it is. Wait for the run, or choose another folder with --out.");
+        }
         folder.Begin(experiment, id);
         await client.FetchAsync(id, folder.Path, parquet, CancellationToken.None);
         folder.End();

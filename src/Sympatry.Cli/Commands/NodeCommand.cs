@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Sympatry.Cli.Nodes;
 using Sympatry.Cli.Options;
+using Sympatry.Cluster.Hosting;
 
 namespace Sympatry.Cli.Commands;
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using Sympatry.Cli.Options;
 using Sympatry.Cli.Remote;
+using Sympatry.Cluster.Status;
 using Sympatry.Web;
 using Sympatry.Web.Api;
 using Sympatry.Web.Client;
@@ -71,7 +72,7 @@ internal static class StatusCommand
             if (id is not null)
             {
                 var run = await client.DescribeAsync(id, CancellationToken.None);
-                return (Choose(run, StatusText.Of), run.IsOver());
+                return (Choose(run, StatusText.Of), run.State.IsOver());
             }
             var cluster = await client.StatusAsync(CancellationToken.None);
             if (allRuns)

@@ -14,7 +14,7 @@ internal static class NodeService
     /// <param name="supervised">The end of standard input stops it too, so that it never outlives the process that started it.</param>
     public static async Task<int> RunAsync(NodePlan plan, bool supervised)
     {
-        Ports.RequireFree(plan.Network.Bound.Host, plan.Network.Bound.Port, "--address");
+        Ports.RequireFree(plan.Network.Bound.Host, plan.Network.Bound.Port, plan.Network.BindHost is null ? "--address" : "--bind");
         Ports.RequireFree(plan.Web.Url.Host, plan.Web.Url.Port, "--http");
         using var signal = new StopSignal();
         plan.Log.Note("starting", plan.ToString());

@@ -2,7 +2,7 @@ using System.Globalization;
 using Sympatry.Cli.Output;
 using Sympatry.Cluster.Status;
 using Sympatry.Experiments.Text;
-using Sympatry.Results.Tables;
+using Sympatry.Models.Collections;
 using Sympatry.Web.Api;
 
 namespace Sympatry.Cli.Remote;
@@ -28,7 +28,7 @@ internal static class StatusText
         [
             // A narrow terminal cuts off the last columns, so those matter least.
             ["RUN", "NAME", "STATE", "DONE", "LEFT", "RECOVERIES", "CHECKPOINT", "STEPS/S", "SIMULATIONS"],
-            .. cluster.Runs.OrderBy(run => run.IsOver()).Select(Row),
+            .. cluster.Runs.OrderBy(run => run.State.IsOver()).Select(Row),
         ]);
         var errors = cluster.Runs.Where(run => run.Error is not null)
             .Select(run => $"{run.Id}: {Wording.Shorten(run.Error, LongestMessage)}\n");
@@ -97,7 +97,7 @@ internal static class StatusText
         : run.StepsPerSecond < 100 ? Number(run.StepsPerSecond, 3)
         : Wording.Count(run.StepsPerSecond);
 
-    private static string Checkpoint(RunStatus run) => !run.IsOver() && run.CheckpointAgeSeconds is { } age ? $"{Duration(age)} ago" : None;
+    private static string Checkpoint(RunStatus run) => !run.State.IsOver() && run.CheckpointAgeSeconds is { } age ? $"{Duration(age)} ago" : None;
 
     private static string Number(double? value, int digits) => value?.ToString($"g{digits}", CultureInfo.InvariantCulture) ?? None;
 

@@ -48,12 +48,8 @@ internal sealed class OutputFolder : IDisposable
             staging.Write(RunName, Encoding.UTF8.GetBytes(runId));
         else if (!File.Exists(StatePath))
             staging.Write(StateName, []);
-        if (File.Exists(Within(Path, ResultsFolder.ExperimentFile)))
-            return;
-        var bundle = ExperimentWriter.Resolve(experiment);
-        foreach (var input in bundle.Files)
-            staging.Write(input.Name, input.Content);
-        staging.Write(ResultsFolder.ExperimentFile, Encoding.UTF8.GetBytes(bundle.Toml));
+        if (!File.Exists(Within(Path, ResultsFolder.ExperimentFile)))
+            ResultsFolder.WriteExperiment(experiment, staging);
     }
 
     /// <summary>Call once provenance.json names the run.</summary>

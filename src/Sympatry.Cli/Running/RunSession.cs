@@ -77,7 +77,7 @@ internal sealed class RunSession(OutputFolder folder, IRunHost host, RunOptions 
         {
             var status = await host.StatusAsync(id, stop.Token);
             show(status);
-            if (status.State is RunState.Completed or RunState.Failed or RunState.Cancelled)
+            if (status.State.IsOver())
                 return status;
             // The end of a short run is noticed at once, and a long one is asked seldom.
             await Task.Delay((int)Math.Clamp(elapsed.ElapsedMilliseconds / 200, 20, 500), stop.Token);

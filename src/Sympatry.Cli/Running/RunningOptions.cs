@@ -61,9 +61,7 @@ internal sealed class RunningOptions
     /// <summary>Checks the options against each other, and warns of what is unwise in the experiment.</summary>
     public RunOptions Read(ParseResult parsed, Experiment experiment)
     {
-        var options = new RunOptions(parsed.GetValue(tiles));
-        options = options with { CheckpointSeconds = parsed.GetValue(checkpointSeconds) ?? options.CheckpointSeconds };
-        options.Validate();
+        var options = RunOptions.Of(parsed.GetValue(tiles), parsed.GetValue(checkpointSeconds));
         if (parsed.GetValue(threads) is < 1 or > NodeSettings.MostThreads)
             throw new BadInputException(
                 $"--threads is {parsed.GetValue(threads)}, but it must be a whole number from 1 to {NodeSettings.MostThreads}.");

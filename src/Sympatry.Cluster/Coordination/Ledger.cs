@@ -25,7 +25,7 @@ internal sealed record RunEntry(Submitted Submission, RunOptions Options)
 
     public bool IsActive => State is RunState.Queued or RunState.Running;
 
-    public bool IsOver => !IsActive && State != RunState.Paused;
+    public bool IsOver => State.IsOver();
 
     public IEnumerable<Recovery> Recoveries =>
         Restarts.Where(restart => restart.Cause is not null).Select(restart => new Recovery(restart.At, restart.Cause!));

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Sympatry.Cluster.Status;
 
 namespace Sympatry.Cluster.Coordination;
@@ -9,8 +10,9 @@ internal sealed class PointStatistics(int points)
 {
     private const int MostPoints = 1024;
 
-    // An odd stride does not lock onto one value of a fast axis of even length.
-    private readonly int stride = ((points + MostPoints - 1) / MostPoints) | 1;
+    // A stride that shared a factor with an axis's length would never meet some of its values.
+    private readonly int stride = Enumerable.Range((points + MostPoints - 1) / MostPoints, MostPoints)
+        .First(stride => BigInteger.GreatestCommonDivisor(stride, points).IsOne);
     private readonly SortedDictionary<int, (int Replicas, int Count, double Mean, double Squares)> sums = [];
 
     public void Add(int point, double value)

@@ -175,7 +175,7 @@ internal sealed class Node : IAsyncDisposable
     {
         StorageException when runtime.Settings.Network is not null => new BadInputException(error.Message),
         not StorageException when error.GetBaseException() is SocketException socket =>
-            new BadInputException($"Cannot listen on {runtime.Settings.Network?.Address}: {socket.Message}."),
+            new BadInputException($"Cannot listen on {runtime.Settings.Network?.Bound}: {socket.Message}."),
         _ => error,
     };
 }

@@ -54,7 +54,10 @@ internal sealed record NodeNetwork(
 
 internal sealed record HostPort(string Host, int Port)
 {
-    public bool IsLoopback => Host == "localhost" || (IPAddress.TryParse(Host, out var address) && IPAddress.IsLoopback(address));
+    public bool IsLoopback => IsLoopbackName(Host);
+
+    public static bool IsLoopbackName(string host) => host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
     /// <summary>Null unless the text is HOST:PORT.</summary>
     public static HostPort? Parse(string text) =>

@@ -1,13 +1,13 @@
 using Sympatry.Experiments;
 using Sympatry.Models;
+using Sympatry.Models.Collections;
 
 namespace Sympatry.Cluster.Records;
 
 /// <summary>Stores each run's experiment with its input files, so that nodes share no file system. Keeps the last few parsed.</summary>
 internal sealed class ExperimentShelf(IReadOnlyList<Model> catalog)
 {
-    private const int MostKept = 32;
-    private readonly OrderedDictionary<string, Lazy<Experiment>> kept = [];
+    private readonly Recent<Lazy<Experiment>> kept = new();
 
     public void Store(RecordTable table, string runId, Experiment experiment, ExperimentBundle bundle)
     {
@@ -23,14 +23,14 @@ internal sealed class ExperimentShelf(IReadOnlyList<Model> catalog)
             }
         });
         records.Flush();
-        Keep(runId, () => experiment);
+        kept.GetOrAdd(runId, () => new(experiment));
     }
 
     public Experiment Load(RecordTable table, string runId)
     {
         try
         {
-            return Keep(runId, () => ExperimentLoader.Load(Read(table, runId), catalog)).Value;
+            return kept.GetOrAdd(runId, () => new(() => ExperimentLoader.Load(Read(table, runId), catalog))).Value;
         }
         catch
         {
@@ -39,11 +39,7 @@ internal sealed class ExperimentShelf(IReadOnlyList<Model> catalog)
         }
     }
 
-    public void Forget(string runId)
-    {
-        lock (kept)
-            kept.Remove(runId);
-    }
+    public void Forget(string runId) => kept.Forget(runId);
 
     private static RecordKey KeyOf(string runId) => new(new SimulationKey(runId, "", 0), RecordKind.Experiment);
 
@@ -54,17 +50,5 @@ internal sealed class ExperimentShelf(IReadOnlyList<Model> catalog)
         return new(
             toml,
             [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => new InputFile(reader.ReadString(), reader.ReadArray<byte>()))]);
-    }
-
-    private Lazy<Experiment> Keep(string runId, Func<Experiment> load)
-    {
-        lock (kept)
-        {
-            if (!kept.Remove(runId, out var entry))
-                entry = new Lazy<Experiment>(load);
-            if (kept.Count == MostKept)
-                kept.RemoveAt(0);
-            return kept[runId] = entry;
-        }
     }
 }

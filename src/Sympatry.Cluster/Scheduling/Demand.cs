@@ -3,7 +3,7 @@ using Sympatry.Experiments;
 namespace Sympatry.Cluster.Scheduling;
 
 /// <summary>What one simulation asks of the cluster.</summary>
-internal sealed record Demand(int Units, int UsefulParts, double MemoryBytes, double StepSeconds)
+internal sealed record Demand(int Units, int UsefulParts, double MemoryBytes, double StepSeconds, double PartBytes)
 {
     // A part with less work than this in a step would spend longer waiting for the network.
     private const double LeastRemoteStepSeconds = 0.001;
@@ -15,8 +15,14 @@ internal sealed record Demand(int Units, int UsefulParts, double MemoryBytes, do
             scenario.Units,
             Math.Clamp(scenario.UsefulParts, 1, scenario.Units),
             scenario.Cost.MemoryBytes,
-            scenario.Cost.StepNanoseconds * 1e-9);
+            scenario.Cost.StepNanoseconds * 1e-9,
+            scenario.PartBytes);
     }
+
+    public double MemoryIn(int parts) => MemoryBytes + ((parts - 1) * PartBytes);
+
+    /// <summary>The most parts whose halos fit beside it in so much memory.</summary>
+    public int PartsWithin(double bytes) => PartBytes > 0 ? (int)Math.Clamp(1 + ((bytes - MemoryBytes) / PartBytes), 1, Units) : Units;
 
     /// <summary>The most threads that it can use on one node.</summary>
     public int ThreadsOnOneNode(int? tiles) => Math.Min(tiles ?? UsefulParts, Units);

@@ -31,9 +31,14 @@ internal static class Placement
         .Where(room => room.FreeBytes >= demand.MemoryBytes)
         .OrderByDescending(room => Math.Min(room.FreeThreads, threads))
         .ThenByDescending(room => (double)room.FreeThreads / room.Threads)
-        .Select(room => (room.Node, Threads: Math.Min(room.FreeThreads, threads)))
-        .Select(best => new Claim(best.Node, best.Threads, Math.Min(tiles ?? best.Threads, demand.Units), demand.MemoryBytes))
+        .Select(room => ClaimOn(room, demand, Math.Min(room.FreeThreads, threads), tiles))
         .FirstOrDefault();
+
+    private static Claim ClaimOn(Room room, Demand demand, int threads, int? tiles)
+    {
+        var parts = Math.Min(tiles ?? threads, demand.PartsWithin(room.FreeBytes));
+        return new Claim(room.Node, Math.Min(threads, parts), parts, demand.MemoryIn(parts));
+    }
 
     private static Claim[]? ByThreads(List<Room> open, Demand demand, int threads, int? tiles)
     {
@@ -43,7 +48,8 @@ internal static class Placement
             taken.Add((room, Math.Min(room.FreeThreads, threads)));
             threads -= taken[^1].Threads;
         }
-        return Deal(taken, Math.Min(tiles ?? taken.Sum(each => each.Threads), demand.Units), each => each.Threads, demand);
+        var parts = Math.Min(tiles ?? taken.Sum(each => each.Threads), demand.Units);
+        return Deal(taken, parts, each => each.Threads, demand with { MemoryBytes = demand.MemoryIn(parts) });
     }
 
     private static Claim[]? ByMemory(List<Room> open, Demand demand, int? tiles)

@@ -72,7 +72,15 @@ internal sealed record RunOptions(int? Tiles = null, double CheckpointSeconds = 
 {
     public const int MostTiles = 1024;
 
-    public void Validate()
+    /// <summary>From what a user gave, which it checks.</summary>
+    public static RunOptions Of(int? tiles, double? checkpointSeconds)
+    {
+        var options = checkpointSeconds is { } seconds ? new RunOptions(tiles, seconds) : new RunOptions(tiles);
+        options.Validate();
+        return options;
+    }
+
+    private void Validate()
     {
         if (Tiles is < 1 or > MostTiles)
             throw new BadInputException($"The number of tiles is {Tiles}, but it must be a whole number from 1 to {MostTiles}.");
@@ -80,6 +88,11 @@ internal sealed record RunOptions(int? Tiles = null, double CheckpointSeconds = 
             throw new BadInputException(
                 $"The checkpoint interval is {NumberValue.Format(CheckpointSeconds)}, but it must be a number of seconds above 0.");
     }
+}
+
+internal static class RunStates
+{
+    public static bool IsOver(this RunState state) => state is RunState.Completed or RunState.Cancelled or RunState.Failed;
 }
 
 internal enum RunCommand

@@ -9,7 +9,7 @@ namespace Sympatry.Models.BirthDeath;
 /// <summary>Each tolerance is five standard errors over replicas, plus what the expected value is itself uncertain by.</summary>
 internal static class BirthDeathChecks
 {
-    // The theory is for N → ∞. Away from condensation, richness and mean fitness at N = 1000 lie within 2/N of it.
+    // The theory is for N → ∞. Away from condensation, richness and mean fitness at N = 1000 lie within 2/N of it, so 3/N is allowed.
     private const double FiniteSize = 3;
 
     public static IReadOnlyList<Check> All { get; } =

@@ -1,4 +1,5 @@
 using MathNet.Numerics;
+using Sympatry.Models.Collections;
 using Sympatry.Models.Deme.Theory;
 using Sympatry.Models.Figures;
 
@@ -26,8 +27,7 @@ internal static class DemeFigures
     {
         if (run.SnapshotSteps.Count < 2 || run.Points.Count == 0)
             return null;
-        var count = Math.Min(MostPanels, run.SnapshotSteps.Count);
-        var steps = Enumerable.Range(0, count).Select(index => run.SnapshotSteps[index * (run.SnapshotSteps.Count - 1) / (count - 1)]);
+        var steps = run.SnapshotSteps.Thinned(MostPanels);
         return FigureOf(
             "fields-in-time",
             "The density of the first point's first replica, at the steps that were saved.",

@@ -42,6 +42,8 @@ internal sealed class DemeScenario : Scenario
     public override Cost Cost => new(
         plan.MemoryBytes + EndMeasures.MemoryBytes(rules), sizeof(double) * Values, sizeof(double) * Values, plan.StepNanoseconds);
 
+    public override double PartBytes => plan.TileBytes;
+
     public override IEnumerable<string> Warnings
     {
         get

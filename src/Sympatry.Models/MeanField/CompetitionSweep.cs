@@ -1,3 +1,4 @@
+using Sympatry.Models.Collections;
 using Sympatry.Models.Figures;
 using Sympatry.Models.Parameters;
 
@@ -25,8 +26,7 @@ internal sealed record CompetitionSweep(string Label, IReadOnlyList<IPointData> 
         var others = model.Parameters
             .Where(parameter => parameter.Name != "competition" && run.SweptParameters.Contains(parameter.Name))
             .ToList();
-        var all = run.Points.GroupBy(point => Setting(point.Values)).ToList();
-        var shown = all.Count <= most ? all : Enumerable.Range(0, most).Select(index => all[index * (all.Count - 1) / (most - 1)]);
+        var shown = run.Points.GroupBy(point => Setting(point.Values)).ToList().Thinned(most);
         return [.. shown.Select(sweep => new CompetitionSweep(LabelOf(sweep.First().Values), [.. sweep.OrderBy(CompetitionOf)]))];
 
         string LabelOf(ParameterValues values) =>

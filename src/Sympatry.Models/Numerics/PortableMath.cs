@@ -59,9 +59,6 @@ internal static class PortableMath
         return (twos * Ln2High) + (excess - ((ratio * (excess - (2 * series))) - (twos * Ln2Low)));
     }
 
-    /// <summary>For x from 0. The relative error grows with |y ln x|.</summary>
-    public static double Pow(double x, double y) => y == 0 ? 1 : y == 1 ? x : y == 0.5 ? Math.Sqrt(x) : Exp(y * Log(x));
-
     /// <summary>The sine and cosine of 2π × <paramref name="turns"/>.</summary>
     public static (double Sin, double Cos) SinCosTurns(double turns)
     {

@@ -3,7 +3,7 @@ using Sympatry.Models.Parameters;
 
 namespace Sympatry.Models.Simulations;
 
-/// <summary>Steps the parts of one simulation on the caller's thread, for checks and benchmarks of the kernels alone.</summary>
+/// <summary>Steps the parts of one simulation on the caller's thread, to check, test or time a model without the actors.</summary>
 internal sealed class Lockstep : IDisposable
 {
     private readonly Part[] parts;

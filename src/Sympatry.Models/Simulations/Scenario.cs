@@ -26,6 +26,9 @@ internal abstract class Scenario
 
     public abstract Cost Cost { get; }
 
+    /// <summary>The memory that each part after the first adds, such as a tile's halo.</summary>
+    public virtual double PartBytes => 0;
+
     /// <summary>Advice on values that are allowed but unwise.</summary>
     public virtual IEnumerable<string> Warnings => [];
 

@@ -1,7 +1,7 @@
+using Sympatry.Models.Collections;
 using Sympatry.Models.Figures;
 using Sympatry.Models.Parameters;
 using Sympatry.Results.Drawing;
-using Sympatry.Results.Tables;
 
 namespace Sympatry.Results.Figures;
 

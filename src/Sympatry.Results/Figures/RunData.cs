@@ -1,4 +1,5 @@
 using Sympatry.Experiments;
+using Sympatry.Models.Collections;
 using Sympatry.Models.Figures;
 using Sympatry.Models.Parameters;
 using Sympatry.Models.Theories;

@@ -1,5 +1,5 @@
+using Sympatry.Models.Collections;
 using Sympatry.Models.Parameters;
-using Sympatry.Results.Tables;
 
 namespace Sympatry.Results.Figures;
 
@@ -21,9 +21,7 @@ internal sealed class ShownAxis(Parameter parameter, IReadOnlyList<Value> values
     public string Symbol => parameter.Symbol.Length > 0 ? parameter.Symbol : parameter.Name;
 
     /// <summary>The name and the symbol, unless the name only spells the symbol out.</summary>
-    public string Label => parameter.Name == Symbol || parameter.Name is "alpha" or "beta" or "gamma" or "kappa" or "lambda" or "sigma"
-        ? Symbol
-        : $"{parameter.Name} {Symbol}";
+    public string Label => parameter.Name == Symbol || parameter.Name is "beta" or "kappa" ? Symbol : $"{parameter.Name} {Symbol}";
 
     public Value this[int place] => values[place];
 

@@ -1,3 +1,4 @@
+using Sympatry.Models.Collections;
 using Sympatry.Models.Figures;
 using Sympatry.Models.Parameters;
 using Sympatry.Models.Theories;

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Sympatry.Experiments;
@@ -17,6 +16,8 @@ internal sealed record Provenance(string Version, int Finished, IReadOnlyList<st
     /// <summary>Known only when read back.</summary>
     public string? RunId { get; private init; }
 
+    private List<(string Name, string Hash)> Hashes { get; init; } = [];
+
     /// <summary>Null if the folder has none, as when its writing was cut short.</summary>
     public static Provenance? Read(string folder)
     {
@@ -32,7 +33,10 @@ internal sealed record Provenance(string Version, int Finished, IReadOnlyList<st
                 root.GetProperty("version").ToString(),
                 root.GetProperty("simulations_done").GetInt32(),
                 [.. root.GetProperty("notes").EnumerateArray().Select(note => note.ToString())])
-            { RunId = root.GetProperty("run_id").ToString() };
+            {
+                RunId = root.GetProperty("run_id").ToString(),
+                Hashes = [.. root.GetProperty("sha256").EnumerateObject().Select(file => (file.Name, file.Value.ToString()))],
+            };
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
@@ -40,11 +44,9 @@ internal sealed record Provenance(string Version, int Finished, IReadOnlyList<st
         }
     }
 
-    public static string Sha256(string path)
-    {
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 16);
-        return Convert.ToHexStringLower(SHA256.HashData(stream));
-    }
+    /// <summary>The path of the first file that is no longer as it was written.</summary>
+    public string? FirstChanged(string folder) => Hashes.Select(file => (Path: Path.Combine(folder, file.Name), file.Hash))
+        .FirstOrDefault(file => !File.Exists(file.Path) || FileHash.Sha256(file.Path) != file.Hash).Path;
 
     /// <summary>The notes, after one on what is missing if the run is unfinished.</summary>
     public IReadOnlyList<string> NotesFor(Experiment experiment) => Finished < experiment.Simulations
@@ -64,7 +66,7 @@ internal sealed record Provenance(string Version, int Finished, IReadOnlyList<st
             foreach (var name in files)
             {
                 cancellation.ThrowIfCancellationRequested();
-                json.WriteString(name, Sha256(Path.Combine(staging.Folder, name)));
+                json.WriteString(name, FileHash.Sha256(Path.Combine(staging.Folder, name)));
                 if (json.BytesPending > 1 << 16)
                     json.Flush();
             }

@@ -21,8 +21,8 @@ internal sealed class Staging : IDisposable
 
     public string Folder { get; }
 
-    /// <param name="name">The file's path within the folder.</param>
-    public PendingFile Create(string name) => new(Scratch(), Path.Combine(Folder, name));
+    /// <param name="name">The file's path within the folder. Those in subfolders are too many to wait for the disk after each.</param>
+    public PendingFile Create(string name) => new(Scratch(), Path.Combine(Folder, name), durable: !name.Contains('/'));
 
     public void Write(string name, ReadOnlySpan<byte> content)
     {
@@ -38,12 +38,14 @@ internal sealed class Staging : IDisposable
     public void Dispose() => Directory.Delete(hidden, recursive: true);
 }
 
-internal sealed class PendingFile(FileStream stream, string destination) : IDisposable
+/// <param name="durable">Not even a power cut leaves the name with only a part of the content.</param>
+internal sealed class PendingFile(FileStream stream, string destination, bool durable) : IDisposable
 {
     public FileStream Stream => stream;
 
     public void Commit()
     {
+        stream.Flush(flushToDisk: durable);
         stream.Dispose();
         File.Move(stream.Name, destination, overwrite: true);
     }

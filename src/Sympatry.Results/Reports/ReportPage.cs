@@ -1,4 +1,6 @@
 using Sympatry.Experiments;
+using Sympatry.Experiments.Text;
+using Sympatry.Models.Collections;
 using Sympatry.Models.Figures;
 using Sympatry.Models.Parameters;
 using Sympatry.Results.Drawing;
@@ -42,8 +44,6 @@ internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figu
         return html.ToString();
     }
 
-    private static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
-
     private void Heading()
     {
         html.Line($"""
@@ -52,9 +52,9 @@ internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figu
             <h1>{experiment.Name}</h1>
             <p class="lead">{experiment.Model.Summary}</p>
             <ul class="facts">
-            <li>{Count(experiment.Points, "point")}</li>
-            <li>{Count(experiment.Replicas, "replica")}</li>
-            <li>{Count(experiment.Steps, "step")}</li>
+            <li>{Wording.Count(experiment.Points, "point")}</li>
+            <li>{Wording.Count(experiment.Replicas, "replica")}</li>
+            <li>{Wording.Count(experiment.Steps, "step")}</li>
             <li>seed {experiment.Seed}</li>
             </ul>
             </header>
@@ -94,7 +94,7 @@ internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figu
     {
         var rows = run.Shown.Thinned(MostRows).ConvertAll(point => point.Row);
         html.Markup("<h2>Summary</h2>");
-        var which = rows.Count < experiment.Points ? $"These are {rows.Count:N0} of {Count(experiment.Points, "point")}. " : "";
+        var which = rows.Count < experiment.Points ? $"These are {rows.Count:N0} of {Wording.Count(experiment.Points, "point")}. " : "";
         var what = experiment.Replicas > 1 ? "the mean over replicas ± its standard error" : "from one simulation";
         html.Line($"<p>{which}Each value is {what}. Every digit is in <code>{run.Layout.Summary.FileName}</code>.</p>");
         if (experiment.Sweep.Count == 0)
@@ -149,12 +149,12 @@ internal sealed class ReportPage(RunData run, IReadOnlyList<RenderedFigure> figu
 
     private void Methods()
     {
-        var each = experiment.Points > 1 ? $"At each of {Count(experiment.Points, "point")}, " : "";
-        var recorded = experiment.RecordEvery == 1 ? "at every step" : $"every {Count(experiment.RecordEvery, "step")}";
+        var each = experiment.Points > 1 ? $"At each of {Wording.Count(experiment.Points, "point")}, " : "";
+        var recorded = experiment.RecordEvery == 1 ? "at every step" : $"every {Wording.Count(experiment.RecordEvery, "step")}";
         html.Markup("<h2>Methods</h2>\n<p>");
         html.Prose(experiment.Model.Methods);
         html.Line($"""
-            {each}{Count(experiment.Replicas, "replica")} ran for {Count(experiment.Steps, "step")},
+            {each}{Wording.Count(experiment.Replicas, "replica")} ran for {Wording.Count(experiment.Steps, "step")},
             in Sympatry {Version} with seed {experiment.Seed}.
             Observables were recorded {recorded}, and averaged over the recorded steps after step {experiment.AverageFrom}.
             {(experiment.Replicas > 1 ? "Errors are standard errors of the mean over replicas." : "")}</p>

@@ -24,7 +24,7 @@ internal static class ParquetCopies
             var copied = SourceOf(path, cancellation);
             if (!wanted && copied is null)
                 continue;
-            var source = Provenance.Sha256(Path.Combine(staging.Folder, table.FileName));
+            var source = FileHash.Sha256(Path.Combine(staging.Folder, table.FileName));
             if (copied != source && !wanted)
             {
                 File.Delete(path);

@@ -19,9 +19,6 @@ internal sealed class PendingTable : IDisposable
     public void Commit()
     {
         Rows.Flush();
-
-        // Otherwise a power cut could leave the name with only a part of the content.
-        file.Stream.Flush(flushToDisk: true);
         file.Commit();
     }
 

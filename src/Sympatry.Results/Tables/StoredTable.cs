@@ -17,6 +17,10 @@ internal sealed class StoredTable
             throw new DamagedResultException(path, "the file is missing");
         if (File.ReadLines(path).FirstOrDefault() != string.Join(',', layout.Columns.Select(column => column.Name)))
             throw new DamagedResultException(path, "its columns are not those of the experiment beside it");
+        using var file = File.OpenRead(path);
+        file.Position = file.Length - 1;
+        if (file.ReadByte() != '\n')
+            throw new DamagedResultException(path, "its last row is cut short");
     }
 
     public int Count() => LinesAfter(0).Count();
@@ -71,7 +75,7 @@ internal sealed class StoredTable
     private int PointOf(string line)
     {
         var rest = line.AsSpan();
-        return (int)Number(NextCell(ref rest));
+        return (int)Number(NextCell(ref rest, 0));
     }
 
     private double[] Numbers(string line)
@@ -80,7 +84,7 @@ internal sealed class StoredTable
         var rest = line.AsSpan();
         for (var column = 0; column < numbers.Length; column++)
         {
-            var cell = NextCell(ref rest);
+            var cell = NextCell(ref rest, column);
             numbers[column] = layout.Columns[column].Kind == CellKind.Text ? double.NaN : Number(cell);
         }
         return numbers;
@@ -91,15 +95,17 @@ internal sealed class StoredTable
         var cells = new string[layout.Columns.Count];
         var rest = line.AsSpan();
         for (var column = 0; column < cells.Length; column++)
-            cells[column] = NextCell(ref rest).ToString();
+            cells[column] = NextCell(ref rest, column).ToString();
         return cells;
     }
 
     // The only quoted cells are lists of numbers, which hold no quote and no line end.
-    private static ReadOnlySpan<char> NextCell(scoped ref ReadOnlySpan<char> rest)
+    private ReadOnlySpan<char> NextCell(scoped ref ReadOnlySpan<char> rest, int column)
     {
         var quoteEnd = rest is ['"', ..] ? rest[1..].IndexOf('"') + 1 : 0;
         var comma = rest[quoteEnd..].IndexOf(',');
+        if (comma < 0 != (column == layout.Columns.Count - 1))
+            throw new DamagedResultException(path, $"a row does not have {layout.Columns.Count} cells");
         var cell = comma < 0 ? rest : rest[..(quoteEnd + comma)];
         rest = comma < 0 ? [] : rest[(cell.Length + 1)..];
         return cell.Trim('"');

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.WebUtilities;
 using Sympatry.Cluster;
+using Sympatry.Cluster.Hosting;
 using Sympatry.Cluster.Storage;
 using Sympatry.Experiments;
 using Sympatry.Experiments.Text;
@@ -27,7 +28,7 @@ internal sealed class RefusedException(int status, string message) : Exception(m
 /// <summary>The one place where a failed request becomes a status and a <see cref="Problem"/>.</summary>
 internal static class Problems
 {
-    public static async Task CatchAsync(HttpContext context, RequestDelegate next)
+    public static async Task CatchAsync(HttpContext context, RequestDelegate next, NodeLog log)
     {
         try
         {
@@ -35,13 +36,20 @@ internal static class Problems
             if (!context.Response.HasStarted && ExplainRouting(context) is { } detail)
                 await WriteAsync(context, context.Response.StatusCode, detail);
         }
-        catch (Exception) when (context.Response.HasStarted || context.RequestAborted.IsCancellationRequested)
+        catch (Exception) when (context.RequestAborted.IsCancellationRequested)
         {
-            // Only a broken connection can now tell the client that what it has is not the whole.
             context.Abort();
         }
         catch (Exception error)
         {
+            if (context.Response.HasStarted || StatusOf(error) == StatusCodes.Status500InternalServerError)
+                log.Warn("request-failed", $"{context.Request.Method} {context.Request.Path} failed: {error.Message}");
+            if (context.Response.HasStarted)
+            {
+                // Only a broken connection can now tell the client that what it has is not the whole.
+                context.Abort();
+                return;
+            }
             context.Response.Clear();
             ResponseHeaders.AddTo(context.Response.Headers);
             await WriteAsync(context, StatusOf(error), error.Message, (error as BadInputException)?.Line);

@@ -1,6 +1,7 @@
 using System.Threading.RateLimiting;
 using Microsoft.Net.Http.Headers;
 using Sympatry.Cluster;
+using Sympatry.Cluster.Records;
 using Sympatry.Experiments;
 using Sympatry.Results;
 using Sympatry.Web.Guards;
@@ -50,6 +51,13 @@ internal sealed class ResultRoutes(ClusterClient cluster, DownloadTickets ticket
         response.Headers.ContentDisposition = disposition.ToString();
         response.ContentType = "application/zip";
         var options = new ResultOptions(Parquet: format == "parquet");
-        await ResultsArchive.WriteAsync(run.Experiment, run.Records, run.History, response.Body, options, cancellation);
+        try
+        {
+            await ResultsArchive.WriteAsync(run.Experiment, run.Records, run.History, response.Body, options, cancellation);
+        }
+        catch (DamagedRecordException damage)
+        {
+            throw new RefusedException(StatusCodes.Status503ServiceUnavailable, $"{damage.Message} Its simulation is computed again.");
+        }
     }
 }

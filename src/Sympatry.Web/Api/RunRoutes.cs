@@ -1,6 +1,7 @@
 using System.Net.ServerSentEvents;
 using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Mvc;
 using Sympatry.Cluster;
 using Sympatry.Cluster.Status;
 
@@ -22,9 +23,10 @@ internal sealed class RunRoutes(ClusterClient cluster, CancellationToken stoppin
         routes.MapGet("/runs/{id}/events", EventsAsync)
             .Named("follow_run", "Server-sent 'progress' events with the run, one a second until it is over.", 404, 503);
         routes.MapDelete("/runs/{id}", DeleteAsync)
-            .Named("delete_run", "Removes a run and its records.", 404, 409, 503);
+            .Named("delete_run", "Removes a run and its records.", 404, 503);
         MapControl(routes, "pause", RunCommand.Pause, "Checkpoints a run and frees its threads.");
-        MapControl(routes, "resume", RunCommand.Resume, "Carries on with a paused run, or tries a failed one again.");
+        routes.MapPost("/runs/{id}/resume", ResumeAsync)
+            .Named("resume_run", "Carries on with a paused run, or tries a failed one again. Options replace the run's.", 400, 404, 409, 503);
         MapControl(routes, "cancel", RunCommand.Cancel, "Stops a run for good, and keeps its finished simulations.");
     }
 
@@ -32,6 +34,14 @@ internal sealed class RunRoutes(ClusterClient cluster, CancellationToken stoppin
         routes.MapPost(
             $"/runs/{{id}}/{verb}", (string id, CancellationToken cancellation) => cluster.ControlAsync(id, command, cancellation))
             .Named($"{verb}_run", summary, 404, 409, 503);
+
+    private Task<RunStatus> ResumeAsync(
+        string id,
+        [FromQuery(Name = "tiles")] int? tiles,
+        [FromQuery(Name = "checkpoint_seconds")] double? checkpointSeconds,
+        CancellationToken cancellation) => tiles is null && checkpointSeconds is null
+        ? cluster.ControlAsync(id, RunCommand.Resume, cancellation)
+        : cluster.ResumeAsync(id, RunOptions.Of(tiles, checkpointSeconds), cancellation);
 
     private async Task<RunReport> ReportAsync(string id, bool? points, CancellationToken cancellation)
     {
@@ -52,7 +62,7 @@ internal sealed class RunRoutes(ClusterClient cluster, CancellationToken stoppin
     private async IAsyncEnumerable<SseItem<RunStatus>> FollowAsync(RunStatus run, [EnumeratorCancellation] CancellationToken cancellation)
     {
         yield return new(run, "progress");
-        while (!run.IsOver() && !stopping.IsCancellationRequested)
+        while (!run.State.IsOver() && !stopping.IsCancellationRequested)
         {
             await Task.Delay(EventInterval, cancellation);
             try
@@ -71,9 +81,4 @@ internal sealed class RunRoutes(ClusterClient cluster, CancellationToken stoppin
             yield return new(run, "progress");
         }
     }
-}
-
-internal static class RunStates
-{
-    public static bool IsOver(this RunStatus run) => run.State is RunState.Completed or RunState.Cancelled or RunState.Failed;
 }

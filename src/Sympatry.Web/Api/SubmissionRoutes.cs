@@ -11,7 +11,7 @@ namespace Sympatry.Web.Api;
 /// <param name="MemoryBytes">An estimate for the largest simulation.</param>
 /// <param name="DiskBytes">An estimate for the results.</param>
 internal sealed record Verdict(
-    bool Valid, string? Error, int? Line, int Points, int Simulations, double MemoryBytes, double DiskBytes,
+    bool Valid, string? Error, int? Line, int? Points, int? Simulations, double? MemoryBytes, double? DiskBytes,
     IReadOnlyList<string> Warnings);
 
 internal sealed record BundledExample(string Name, string Summary, string Toml);
@@ -26,7 +26,7 @@ internal sealed class SubmissionRoutes(ClusterClient cluster)
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapPost("/runs", SubmitAsync).TakesExperiment()
-            .Named("submit_run", "Stores and starts a run. The same Idempotency-Key gives the same run.", 400, 404, 413, 422, 503);
+            .Named("submit_run", "Stores and starts a run. The same Idempotency-Key gives the same run.", 400, 404, 409, 413, 422, 503);
         routes.MapPost("/check", CheckAsync).TakesExperiment()
             .Named("check_experiment", "Validates an experiment, and starts nothing. An invalid one also gets 200.", 400, 413);
         routes.MapGet(
@@ -49,7 +49,7 @@ internal sealed class SubmissionRoutes(ClusterClient cluster)
             throw new BadInputException($"{KeyHeader} may have at most {LongestKey} characters.");
 
         var experiment = await SubmissionReader.ReadAsync(request, cluster.Catalog, cancellation);
-        var options = checkpointSeconds is { } seconds ? new RunOptions(tiles, seconds) : new RunOptions(tiles);
+        var options = RunOptions.Of(tiles, checkpointSeconds);
         var run = await cluster.SubmitAsync(experiment, options, string.IsNullOrEmpty(key) ? null : key, extendsRun, cancellation);
         return TypedResults.Created($"/runs/{run.Id}", run);
     }
@@ -65,7 +65,7 @@ internal sealed class SubmissionRoutes(ClusterClient cluster)
         }
         catch (BadInputException fault)
         {
-            return new Verdict(false, fault.Message, fault.Line, 0, 0, 0, 0, []);
+            return new Verdict(false, fault.Message, fault.Line, null, null, null, null, []);
         }
     }
 }

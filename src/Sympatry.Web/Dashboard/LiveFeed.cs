@@ -3,6 +3,7 @@ using System.IO.Compression;
 using System.Text.Json;
 using Sympatry.Cluster;
 using Sympatry.Cluster.Status;
+using Sympatry.Models.Collections;
 using Sympatry.Web.Api;
 
 namespace Sympatry.Web.Dashboard;

@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
 using Sympatry.Cluster.Status;
 using Sympatry.Experiments;
+using Sympatry.Models.Collections;
 using Sympatry.Models.Parameters;
 using Sympatry.Results.Figures;
-using Sympatry.Results.Tables;
 using Sympatry.Web.Api;
 
 namespace Sympatry.Web.Dashboard;

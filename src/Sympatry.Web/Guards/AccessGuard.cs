@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Authorization;
+using Sympatry.Cluster.Hosting;
 using Sympatry.Web.Api;
 
 namespace Sympatry.Web.Guards;
@@ -21,7 +22,7 @@ internal sealed class AccessGuard(WebSettings settings, DownloadTickets tickets)
             throw new RefusedException(StatusCodes.Status403Forbidden, "A page from another origin may not use this node.");
 
         // A site can point its own name at 127.0.0.1, and the browser then takes the node for that site.
-        if (tokenHash is null && settings.IsLoopback && !WebSettings.IsLoopbackName(request.Host.Host))
+        if (tokenHash is null && settings.IsLoopback && !HostPort.IsLoopbackName(request.Host.Host))
             throw new RefusedException(
                 StatusCodes.Status403Forbidden, "Without a token, this node answers only as localhost or 127.0.0.1.");
         if (tokenHash is null || tickets.Admit(request))

@@ -2,7 +2,6 @@ using Prometheus;
 using Sympatry.Cluster;
 using Sympatry.Cluster.Status;
 using Sympatry.Experiments;
-using Sympatry.Web.Api;
 
 namespace Sympatry.Web.Monitoring;
 
@@ -61,7 +60,7 @@ internal static class NodeMetrics
         void Add(string name, string help, Func<RunStatus, double?> value)
         {
             var gauge = metrics.CreateGauge($"sympatry_run_{name}", help, "run", "name", "model");
-            foreach (var run in runs.Where(run => !run.IsOver()))
+            foreach (var run in runs.Where(run => !run.State.IsOver()))
             {
                 if (value(run) is { } known)
                     gauge.WithLabels(run.Id, run.Name, run.Model).Set(known);

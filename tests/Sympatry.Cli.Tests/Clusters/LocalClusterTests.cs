@@ -2,9 +2,9 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Sympatry.Cli.Nodes;
 using Sympatry.Cli.Tests.Harness;
 using Sympatry.Cli.Tests.Running;
+using Sympatry.Cluster.Hosting;
 
 namespace Sympatry.Cli.Tests.Clusters;
 

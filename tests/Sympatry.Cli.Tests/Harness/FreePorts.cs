@@ -1,4 +1,4 @@
-using Sympatry.Cli.Nodes;
+using Sympatry.Cluster.Hosting;
 
 namespace Sympatry.Cli.Tests.Harness;
 

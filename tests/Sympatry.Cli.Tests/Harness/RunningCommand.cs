@@ -5,6 +5,7 @@ namespace Sympatry.Cli.Tests.Harness;
 
 internal enum Signal
 {
+    Hup,
     Int,
     Term,
     Kill,

@@ -61,7 +61,7 @@ public sealed partial class ApiTests(ServedNode node)
         var point = (await node.GetAsync($"runs/{id}"))["points"]![1]!;
         Assert.Equal("inf", (string?)point["parameters"]!["beta"]);
         Assert.Null(point["sem"]);
-        Assert.Equal("""["1","inf"]""", (await node.GetAsync($"live?run={id}"))["run"]!["sweep"]!["categories"]!.ToJsonString());
+        Assert.Equal("""["1","inf"]""", (await node.LiveAsync(id, "run"))["sweep"]!["categories"]!.ToJsonString());
     }
 
     [Fact]
@@ -80,7 +80,7 @@ public sealed partial class ApiTests(ServedNode node)
             "cancelled", await ProblemOf(await node.PostAsync($"runs/{id}/pause"), HttpStatusCode.Conflict), StringComparison.Ordinal);
         Assert.Equal(HttpStatusCode.NoContent, (await node.Http.DeleteAsync($"runs/{id}", Cancellation)).StatusCode);
         await ProblemOf(await node.Http.GetAsync($"runs/{id}", Cancellation), HttpStatusCode.NotFound);
-        Assert.True((bool)(await node.GetAsync($"live?run={id}"))["run_missing"]!);
+        Assert.True((bool)await node.LiveAsync(id, "run_missing"));
     }
 
     [Fact]

@@ -1,5 +1,8 @@
 using System.Text.Json.Nodes;
 using Sympatry.Cli.Tests.Harness;
+using Sympatry.Cli.Tests.Running;
+using Sympatry.Cluster.Records;
+using Sympatry.Cluster.Storage;
 using static Sympatry.Cli.Tests.Http.ServedNode;
 
 namespace Sympatry.Cli.Tests.Http;
@@ -34,6 +37,7 @@ public sealed class ClientCommandTests(ServedNode node) : IDisposable
     {
         var id = await node.CompleteAsync(Quick);
 
+        await Eventually.TrueAsync(async () => !(bool)(await node.GetAsync("status"))["stale"]!, () => "a fresh status");
         var cluster = (await RunAsync("status", "--all")).Succeeded().Output;
         var run = (await RunAsync("status", id)).Succeeded().Output;
 
@@ -55,6 +59,69 @@ public sealed class ClientCommandTests(ServedNode node) : IDisposable
         Assert.True(File.Exists(workspace.PathOf("results/_first/summary.parquet")));
         Assert.Contains("different experiment", refusal, StringComparison.Ordinal);
         Assert.Equal(summary, workspace.Read("results/_first/summary.csv"));
+    }
+
+    [Fact]
+    public async Task Fetch_does_not_replace_finished_results_with_fewer()
+    {
+        var id = await node.SubmitAsync(Endless);
+        await node.PostAsync($"runs/{id}/cancel");
+        (await RunAsync("fetch", id, "--out", "out")).Succeeded();
+        var provenance = JsonNode.Parse(workspace.Read("out/provenance.json"))!;
+        (provenance["run_id"], provenance["simulations_done"]) = ("another", 1);
+        workspace.Write("out/provenance.json", provenance.ToJsonString());
+        var finished = workspace.Hashes("out");
+
+        Assert.Contains("holds 1 simulation of another run", (await RunAsync("fetch", id, "--out", "out")).Refused());
+        Assert.Equal(finished, workspace.Hashes("out"));
+    }
+
+    [Fact]
+    public async Task A_record_that_is_damaged_on_the_cluster_is_computed_again_before_the_results_are_given()
+    {
+        workspace.Write("quick.toml", Quick);
+        (await RunAsync("run", "quick.toml", "--out", "out")).Succeeded();
+        var whole = workspace.Promised("out");
+        using var database = new Database(node.Database);
+        var series = $"run = '{RunIdIn("out")}' AND kind = {(int)RecordKind.Series} AND replica = 1";
+        Assert.Equal(2, database.Use(session => session.Execute($"UPDATE sympatry_records SET data = x'00' WHERE {series}")));
+
+        var again = (await RunAsync("run", "quick.toml", "--out", "out")).Succeeded();
+
+        Assert.Contains("series record is damaged", again.Error, StringComparison.Ordinal);
+        Assert.Equal(whole, workspace.Promised("out"));
+    }
+
+    [Fact]
+    public async Task A_paused_run_carries_on_with_the_tiles_that_the_command_now_asks_for()
+    {
+        string[] command = ["run", "deme", "--set", "steps=1e11", "--out", "out", "--server", $"{node.Url}"];
+        Task PartsAsync(int parts) => Eventually.TrueAsync(
+            async () => (int)(await node.GetAsync("status"))["nodes"]![0]!["parts"]! == parts, () => $"{parts} parts");
+        using (var first = workspace.Start(command))
+            await first.WaitUntilAsync(() => File.Exists(workspace.PathOf("out/experiment.toml")), "a submission");
+        var id = workspace.Read("out/.run");
+        await node.PostAsync($"runs/{id}/pause");
+
+        using var second = workspace.Start([.. command, "--tiles", "3"]);
+
+        await PartsAsync(3);
+        await node.PostAsync($"runs/{id}/cancel");
+        await PartsAsync(0);
+    }
+
+    [Fact]
+    public async Task A_search_leaves_one_run_on_the_cluster()
+    {
+        var before = (await node.GetAsync("runs")).AsArray().Count;
+        const string Search =
+            "locate mean-field --set steps=200 --parameter competition --between 0:0.9 --observable g --threshold 0 --out out";
+
+        var bracket = JsonNode.Parse((await RunAsync(Search.Split(' '))).Succeeded().Output)!;
+
+        Assert.InRange((int)bracket["rounds"]!, 2, 20);
+        var runs = (await node.GetAsync("runs")).AsArray();
+        Assert.Equal((before + 1, RunIdIn("out")), (runs.Count, (string?)runs[0]!["id"]));
     }
 
     [Fact]
@@ -85,5 +152,7 @@ public sealed class ClientCommandTests(ServedNode node) : IDisposable
         Assert.Contains("No node answers", outcome.Error, StringComparison.Ordinal);
     }
 
-    private Task<Outcome> RunAsync(params string[] arguments) => workspace.RunAsync([.. arguments, "--server", $"{node.Url}"]);
+    private string? RunIdIn(string folder) => (string?)JsonNode.Parse(workspace.Read($"{folder}/provenance.json"))!["run_id"];
+
+    private Task<Harness.Outcome> RunAsync(params string[] arguments) => workspace.RunAsync([.. arguments, "--server", $"{node.Url}"]);
 }

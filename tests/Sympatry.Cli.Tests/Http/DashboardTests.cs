@@ -110,6 +110,25 @@ public sealed partial class DashboardTests(ServedNode node)
     }
 
     [Fact]
+    public async Task A_copy_of_a_run_brings_its_input_files_along()
+    {
+        await using var browser = await Browser.StartAsync();
+        var page = browser.Page;
+        await page.GotoAsync($"{node.Url}#/new");
+        await page.GetByLabel("Experiment (TOML)").FillAsync("model = \"birth-death\"\nsteps = 1\n[parameters]\ninitial = \"plot.csv\"");
+        await page.Locator("#files").SetInputFilesAsync(
+            new FilePayload { Name = "plot.csv", MimeType = "text/csv", Buffer = "species,abundance\noak,7\nash,3\n"u8.ToArray() });
+        await browser.PressAsync("Submit");
+        await browser.Expect("#run-state").ToHaveTextAsync("completed");
+
+        await page.ReloadAsync();
+        await browser.PressAsync("Edit a copy");
+
+        await browser.Expect("#verdict").ToContainTextAsync("1 point, 1 simulation");
+        Assert.Empty(browser.Faults);
+    }
+
+    [Fact]
     public async Task The_page_says_when_its_token_is_wrong_or_its_node_is_gone_and_then_reconnects()
     {
         await using var browser = await Browser.StartAsync();

@@ -176,13 +176,13 @@ public sealed class GuardTests(ServedNode node)
     }
 
     [Theory]
-    [InlineData("GET")]
-    [InlineData("HEAD")]
-    public async Task Probes_need_no_token(string method)
+    [InlineData("health/live")]
+    [InlineData("health/ready")]
+    public async Task Probes_answer_HEAD_without_a_token(string path)
     {
         await using var guarded = await node.ServeAsync(Token);
 
-        Assert.Equal(HttpStatusCode.OK, (await SendAsync(HttpMethod.Parse(method), new Uri(guarded.Url, "health/live"))).StatusCode);
+        Assert.Equal(HttpStatusCode.OK, (await SendAsync(HttpMethod.Head, new Uri(guarded.Url, path))).StatusCode);
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Http.Json;
 using System.Security.Cryptography.X509Certificates;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Sympatry.Cli.Tests.Harness;
 using Sympatry.Cluster.Hosting;
@@ -36,12 +37,13 @@ public sealed class ServedNode : IAsyncLifetime
 
     public Uri Url => host.Url;
 
+    internal DatabaseLocation Database => DatabaseLocation.Sqlite(Path.Combine(folder.FullName, "state.db"));
+
     internal static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
     public async ValueTask InitializeAsync()
     {
-        node = Node.Start(
-            new NodeSettings(DatabaseLocation.Sqlite(Path.Combine(folder.FullName, "state.db")), 1, 1 << 30, ModelCatalog.All));
+        node = Node.Start(new NodeSettings(Database, 1, 1 << 30, ModelCatalog.All));
         node.Open();
         host = await ServeAsync(token: null);
         Http.BaseAddress = Url;
@@ -65,6 +67,16 @@ public sealed class ServedNode : IAsyncLifetime
         Http.PostAsync(path, new StringContent(body), Cancellation);
 
     internal async Task<JsonNode> GetAsync(string path) => await JsonOf(await Http.GetAsync(path, Cancellation), HttpStatusCode.OK);
+
+    /// <summary>Waits until the dashboard's feed has this key set. On a slow machine its first answers may lack it.</summary>
+    internal async Task<JsonNode> LiveAsync(string id, string key)
+    {
+        JsonNode? value = null;
+        await Eventually.TrueAsync(
+            async () => (value = (await GetAsync($"live?run={id}"))[key]) is not null && value.GetValueKind() != JsonValueKind.False,
+            () => $"'{key}' in the feed");
+        return value!;
+    }
 
     internal async Task<string> SubmitAsync(string toml, string query = "") =>
         (string)(await JsonOf(await PostAsync($"runs{query}", toml), HttpStatusCode.Created))["id"]!;

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Sympatry.Cluster.Status;
+using Sympatry.Cluster.Coordination;
 using Sympatry.Experiments;
 using Sympatry.Models;
 using Sympatry.Web.Api;
@@ -53,13 +53,22 @@ public sealed class SweepLayoutTests
         Assert.InRange(JsonSerializer.SerializeToUtf8Bytes(chart, ApiJson.Options).Length, 10_000, 50_000);
     }
 
-    // Each point's mean is its number, and large sweeps are thinned as the coordinator thins them.
+    [Fact]
+    public void Thinning_keeps_every_curve()
+    {
+        var chart = ChartOf("birth-death", "beta = { from = 0, to = 4, step = 0.01 }\nkappa = [0.1, 1, 10]", out _);
+
+        Assert.Equal(3, chart.Curves.Count(curve => curve.X.Length > 90));
+    }
+
+    // Each point's mean is its number.
     private static SweepChart ChartOf(string model, string sweep, out int points)
     {
         var experiment = ExperimentLoader.Load(new ExperimentBundle($"model = \"{model}\"\n[sweep]\n{sweep}", []), ModelCatalog.All);
         points = experiment.Points;
-        var stride = (points / 1024) | 1;
-        var finished = Enumerable.Range(0, points).Where(point => point % stride == 0);
-        return SweepLayout.Of(experiment).Chart(finished.Select(point => new PointAggregate(point, 2, point, 0.1)));
+        var statistics = new PointStatistics(points);
+        for (var point = 0; point < points; point++)
+            statistics.Add(point, point);
+        return SweepLayout.Of(experiment).Chart(statistics.ToArray());
     }
 }

@@ -82,7 +82,7 @@ public sealed class OutputFolderTests : IDisposable
         Assert.Equal(143, stopped.ExitCode);
         Assert.Contains("Stopped after a checkpoint", stopped.Error, StringComparison.Ordinal);
         using var database = new Database(DatabaseLocation.Sqlite(workspace.PathOf("busy/state.db")));
-        Assert.NotEmpty(database.Use(session => session.Query("SELECT step FROM sympatry_records WHERE kind = 5", row => row.GetInt64(0))));
+        Assert.NotEmpty(database.CheckpointSteps());
     }
 
     [Fact]

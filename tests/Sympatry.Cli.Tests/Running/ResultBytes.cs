@@ -1,6 +1,8 @@
 using System.Security.Cryptography;
 using System.Text.Json;
 using Sympatry.Cli.Tests.Harness;
+using Sympatry.Cluster.Records;
+using Sympatry.Cluster.Storage;
 
 namespace Sympatry.Cli.Tests.Running;
 
@@ -19,6 +21,9 @@ internal static class ResultBytes
             file => Path.GetRelativePath(workspace.PathOf(folder), file),
             file => Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file)))),
         StringComparer.Ordinal);
+
+    public static IEnumerable<long> CheckpointSteps(this Database database) => database.Use(
+        session => session.Query("SELECT step FROM sympatry_records WHERE kind = @a", row => row.GetInt64(0), (int)RecordKind.Commit));
 
     public static double[] ResumedAt(this Workspace workspace, string folder) =>
         JsonElement.Parse(workspace.Read($"{folder}/provenance.json")).GetProperty("resumed_at").Deserialize<double[]>()!;

@@ -13,6 +13,7 @@ public sealed class ResumeTests : IDisposable
     [InlineData("penna --set shards=4", 5000, Signal.Kill)]
     [InlineData("mean-field --set competition=0.5 --set exchange=1e-9", 5_000_000, Signal.Kill)]
     [InlineData("penna --set shards=4 --set replicas=2", 3000, Signal.Term)]
+    [InlineData("birth-death --set beta=0.3", 20_000, Signal.Hup)]
     internal async Task A_run_that_is_ended_twice_carries_on_from_its_checkpoints_to_the_bytes_of_an_undisturbed_one(
         string experiment, int steps, Signal signal)
     {
@@ -66,9 +67,9 @@ public sealed class ResumeTests : IDisposable
             await Eventually.TrueAsync(() => run.HasExited || NewestCheckpoint() > before, () => $"a checkpoint from {run}");
             run.Send(signal);
             var outcome = await run.WaitForExitAsync();
-            if (NewestCheckpoint() == 0 && outcome.ExitCode is 0 or 137 or 143)
+            if (NewestCheckpoint() == 0 && outcome.ExitCode is 0 or 129 or 137 or 143)
                 return false;
-            Assert.True(outcome.ExitCode == (signal == Signal.Kill ? 137 : 143), outcome.Error);
+            Assert.True(outcome.ExitCode == signal switch { Signal.Hup => 129, Signal.Kill => 137, _ => 143 }, outcome.Error);
         }
         return true;
     }
@@ -78,7 +79,6 @@ public sealed class ResumeTests : IDisposable
         if (!File.Exists(workspace.PathOf("ended/state.db")))
             return 0;
         using var database = new Database(DatabaseLocation.Sqlite(workspace.PathOf("ended/state.db")));
-        return database.Use(session => session.Query("SELECT step FROM sympatry_records WHERE kind = 5", row => row.GetInt64(0)))
-            .DefaultIfEmpty().Max();
+        return database.CheckpointSteps().DefaultIfEmpty().Max();
     }
 }

@@ -158,7 +158,7 @@ public sealed class RunLifeTests : IAsyncDisposable
         return id;
 
         static int CountCommits(Sympatry.Cluster.Storage.Session session) =>
-            session.Query("SELECT 1 FROM sympatry_records WHERE kind = 5", _ => 0).Count;
+            session.Query("SELECT 1 FROM sympatry_records WHERE kind = @a", _ => 0, (int)RecordKind.Commit).Count;
     }
 
     private void Damage(RecordKind kind, long step)

@@ -1,8 +1,6 @@
 using System.Collections.Concurrent;
-using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using System.Security.Cryptography;
+using Sympatry.Cli.Tests.Harness;
 using Sympatry.Cluster.Hosting;
 using Sympatry.Cluster.Status;
 using Sympatry.Cluster.Storage;
@@ -22,18 +20,9 @@ internal sealed class TestCluster : IAsyncDisposable
 
     public ConcurrentQueue<NodeEvent> Log { get; } = [];
 
-    public static NodeNetwork OnLoopback()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return new NodeNetwork(new HostPort("127.0.0.1", ((IPEndPoint)listener.LocalEndpoint).Port), [], null, Insecure: false);
-    }
+    public static NodeNetwork OnLoopback() => new(new HostPort("127.0.0.1", FreePorts.Take()), [], null, Insecure: false);
 
-    public static async Task UntilAsync(Func<Task<bool>> condition, string what)
-    {
-        for (var waited = Stopwatch.StartNew(); !await condition(); await Task.Delay(10, Cancellation))
-            Assert.True(waited.Elapsed < TimeSpan.FromMinutes(3), $"Gave up waiting for {what}.");
-    }
+    public static Task UntilAsync(Func<Task<bool>> condition, string what) => Eventually.TrueAsync(condition, () => what);
 
     public static async Task<RunStatus> EndOfAsync(Node node, string id)
     {

@@ -15,10 +15,6 @@ public sealed class BirthDeathCheckTests
     [InlineData("Bose and Fermi", "kappa", 0.05)]
     [InlineData("Condensation", "selection_rate", 1.4)]
     [InlineData("Ageing", "kappa", 2)]
-    public void A_wrong_rule_fails_a_check(string check, string parameter, double value)
-    {
-        var wrong = new AlteredModel(Engine, values => values.With(parameter, value));
-        var findings = Engine.Checks.Single(candidate => candidate.Name.StartsWith(check, StringComparison.Ordinal)).Run(wrong);
-        Assert.Contains(findings, finding => !finding.Passed);
-    }
+    public void A_wrong_rule_fails_a_check(string check, string parameter, double value) =>
+        Assert.Contains(AlteredModel.Findings(Engine, check, parameter, value), finding => !finding.Passed);
 }

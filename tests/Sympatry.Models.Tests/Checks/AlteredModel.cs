@@ -36,6 +36,11 @@ internal sealed class AlteredModel(Model real, Func<ParameterValues, ParameterVa
 
     public override IReadOnlyList<Check> Checks => OwnChecks ?? real.Checks;
 
+    /// <summary>What the check whose name starts so finds, when the engine runs a wrong value of one parameter.</summary>
+    public static IEnumerable<Finding> Findings(Model real, string check, string parameter, double value) => real.Checks
+        .Single(candidate => candidate.Name.StartsWith(check, StringComparison.Ordinal))
+        .Run(new AlteredModel(real, values => values.With(parameter, value)));
+
     public override Scenario Configure(ParameterValues values) => real.Configure(alter?.Invoke(values) ?? values);
 
     public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => Theory ?? real.TheoryFor(simulated);

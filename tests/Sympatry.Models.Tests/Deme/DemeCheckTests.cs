@@ -16,10 +16,6 @@ public sealed class DemeCheckTests
     [InlineData("Gaussian", "birth_rate", 2.01)]
     [InlineData("Exponential", "mating_radius", 2)]
     [InlineData("Disruptive", "birth_rate", 2)]
-    public void A_wrong_rule_fails_a_check(string check, string parameter, double value)
-    {
-        var wrong = new AlteredModel(Engine, values => values.With(parameter, value));
-        var findings = Engine.Checks.Single(candidate => candidate.Name.StartsWith(check, StringComparison.Ordinal)).Run(wrong);
-        Assert.Contains(findings, finding => !finding.Passed);
-    }
+    public void A_wrong_rule_fails_a_check(string check, string parameter, double value) =>
+        Assert.Contains(AlteredModel.Findings(Engine, check, parameter, value), finding => !finding.Passed);
 }

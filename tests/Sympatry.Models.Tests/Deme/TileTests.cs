@@ -33,6 +33,7 @@ public sealed class TileTests
         var rules = new DemeRules(values);
         var cut = new Cut(rules.Height, 1);
         using var widest = Engine.Configure(values).CreatePart(default, cut, 0);
+        Assert.SkipWhen(widest is Tile<FourLanes>, "This processor has no wider vectors.");
         using var narrow = new Tile<FourLanes>(new StepPlan(rules), default, cut, 0);
         Assert.Equal(BytesAfterThreeSteps(widest), BytesAfterThreeSteps(narrow));
     }

@@ -29,7 +29,6 @@ public sealed class PortableMathTests
         Assert.Equal(1, PortableMath.Exp(0));
         Assert.Equal(double.PositiveInfinity, PortableMath.Exp(800));
         Assert.Equal(0, PortableMath.Log(1));
-        Assert.Equal(0, PortableMath.Pow(0, 0.3));
     }
 
     [Fact]

@@ -13,11 +13,8 @@ public sealed class PennaCheckTests
     [InlineData("Demography", "maturity", 9)]
     [InlineData("One generation", "threshold", 2)]
     [InlineData("One generation", "mutations", 2)]
+    [InlineData("Choosing", "competition", 0)]
     [InlineData("Speciation", "competition", 0.45)]
-    public void A_wrong_rule_fails_a_check(string check, string parameter, double value)
-    {
-        var wrong = new AlteredModel(Engine, values => values.With(parameter, value));
-        var findings = Engine.Checks.Single(candidate => candidate.Name.StartsWith(check, StringComparison.Ordinal)).Run(wrong);
-        Assert.Contains(findings, finding => !finding.Passed);
-    }
+    public void A_wrong_rule_fails_a_check(string check, string parameter, double value) =>
+        Assert.Contains(AlteredModel.Findings(Engine, check, parameter, value), finding => !finding.Passed);
 }

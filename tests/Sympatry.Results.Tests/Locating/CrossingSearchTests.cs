@@ -1,4 +1,5 @@
 using CsCheck;
+using Sympatry.Experiments.Tests;
 using Sympatry.Results.Locating;
 
 namespace Sympatry.Results.Tests.Locating;
@@ -18,9 +19,12 @@ public sealed class CrossingSearchTests
 
     [Fact]
     public void Any_rising_or_falling_step_is_bracketed_within_the_tolerance() =>
-        Gen.Select(Gen.Double[0.001, 0.999], Gen.Int[-8, 8], Gen.Int[1, 9], Gen.Bool).Sample(
-            (share, decade, points, rising) =>
+        Seeded.Sample(
+            Gen.Select(Gen.Double[0.001, 0.999], Gen.Int[-8, 8], Gen.Int[1, 9], Gen.Bool),
+            count: 300,
+            drawn =>
             {
+                var (share, decade, points, rising) = drawn;
                 var scale = Math.Pow(10, decade);
                 var step = (0.3 + share) * scale;
                 var search = new CrossingSearch(0.3 * scale, 1.3 * scale, 0.5, 1e-4 * scale, points, Whole: false);
@@ -29,8 +33,7 @@ public sealed class CrossingSearchTests
 
                 Assert.InRange(step, bracket.Low, bracket.High);
                 Assert.InRange(bracket.High - bracket.Low, 0, 1.0001e-4 * scale);
-            },
-            seed: "0N0XIzNsQ0O2", iter: 300, threads: 1);
+            });
 
     [Fact]
     public void A_bracket_as_wide_as_the_tolerance_is_enough() =>

@@ -1,6 +1,9 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using CsCheck;
 using Sympatry.Experiments;
+using Sympatry.Experiments.Tests;
 using Sympatry.Models.Tests.Checks;
 using Sympatry.Results.Drawing;
 using static Sympatry.Results.Tests.TestFolder;
@@ -72,6 +75,8 @@ public sealed class ReportTests : IDisposable
     [Theory]
     [InlineData("summary.csv", "point;replicas\n", "columns")]
     [InlineData("series.csv", "point,replica,step,mean_density,max_density,contrast\n0,0,0,x,1,1\n", "'x' stands where a number should")]
+    [InlineData("series.csv", "point,replica,step,mean_density,max_density,contrast\n0,0,0,1,1\n", "a row does not have 6 cells")]
+    [InlineData("series.csv", "point,replica,step,mean_density,max_density,contrast\n0,0,0,1,1,0.2", "its last row is cut short")]
     [InlineData("fields/p0-r0-s4.npy", "short", "not a field")]
     [InlineData("provenance.json", "[]", "not the JSON")]
     public void A_damaged_file_is_named(string file, string content, string fault)
@@ -84,6 +89,32 @@ public sealed class ReportTests : IDisposable
 
         Assert.Contains(Path.GetFileName(file), error.Message);
         Assert.Contains(fault, error.Message);
+    }
+
+    [Theory]
+    [InlineData("deme", "smoothing=0,1", "summary.csv series.csv replicas.csv provenance.json fields/p0-r0-s4.npy")]
+    [InlineData("birth-death", "beta=0,1", "summary.csv species.csv")]
+    [InlineData("penna", "competition=0,1", "summary.csv traits.csv ages.csv")]
+    public void Whatever_is_done_to_a_result_it_is_drawn_or_refused_clearly(string model, string sweep, string files)
+    {
+        folder.Write(Small(model, "replicas=2", sweep));
+        static Gen<string> OneOf(params string[] texts) => Gen.Int[0, texts.Length - 1].Select(index => texts[index]);
+        var splinters = OneOf("", ",", "\n", "\"", "-", "9", "e", "e99", "inf", "x", "{", "99999999999");
+        var refused = 0;
+        Seeded.Sample(Gen.Select(OneOf(files.Split(' ')), Gen.Double[0, 1], Gen.Int[0, 3], splinters), count: 100, edit =>
+        {
+            var (name, share, removed, inserted) = edit;
+            var whole = File.ReadAllBytes(folder.PathOf(name));
+            var at = (int)(share * whole.Length);
+            File.WriteAllBytes(folder.PathOf(name), [.. whole[..at], .. Encoding.UTF8.GetBytes(inserted), .. whole.Skip(at + removed)]);
+
+            var error = Record.Exception(() => Report.Redraw(folder.Folder, threads: 2, TestContext.Current.CancellationToken));
+
+            Assert.True(error is null or BadInputException, $"{edit}: {error}");
+            refused += error is null ? 0 : 1;
+            File.WriteAllBytes(folder.PathOf(name), whole);
+        });
+        Assert.True(refused > 0);
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using System.Text;
 using CsCheck;
 using Parquet;
+using Sympatry.Experiments.Tests;
 using Sympatry.Models.Parameters;
 using Sympatry.Models.Tests.Checks;
 using Sympatry.Models.Theories;
@@ -71,8 +72,9 @@ public sealed class TableTests : IDisposable
 
     [Fact]
     public void Any_number_is_spelt_as_a_parameter_would_be() =>
-        Gen.OneOf(Gen.Double, Gen.Double.Special, Gen.Long.Select(whole => (double)whole))
-        .Sample(
+        Seeded.Sample(
+            Gen.OneOf(Gen.Double, Gen.Double.Special, Gen.Long.Select(whole => (double)whole)),
+            count: 2000,
             number =>
             {
                 using var bytes = new MemoryStream();
@@ -80,8 +82,7 @@ public sealed class TableTests : IDisposable
                 csv.Number(number).EndRow();
                 csv.Flush();
                 Assert.Equal((double.IsNaN(number) ? "" : NumberValue.Format(number)) + "\n", Encoding.UTF8.GetString(bytes.ToArray()));
-            },
-            seed: "0N0XIzNsQ0O2", iter: 2000, threads: 1);
+            });
 
     [Theory]
     [InlineData("=1+1", "'=1+1")]

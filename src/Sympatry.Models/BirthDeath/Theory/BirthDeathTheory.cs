@@ -1,4 +1,4 @@
-using System.Collections.Concurrent;
+using Sympatry.Models.Collections;
 using Sympatry.Models.Theories;
 
 namespace Sympatry.Models.BirthDeath.Theory;
@@ -6,9 +6,10 @@ namespace Sympatry.Models.BirthDeath.Theory;
 /// <summary>The theory's columns for any point. It remembers critical values, which a sweep of β shares.</summary>
 internal sealed class BirthDeathTheory
 {
-    private const int MostRemembered = 10_000;
+    // No figure can tell a greater β from this one.
+    private const double GreatestDrawnBeta = 1e9;
 
-    private readonly ConcurrentDictionary<BirthDeathRules, double> criticalBetas = [];
+    private readonly Memo<BirthDeathRules, double> criticalBetas = new(capacity: 10_000);
 
     public static IReadOnlyList<TheoryColumn> Columns { get; } =
     [
@@ -20,9 +21,9 @@ internal sealed class BirthDeathTheory
     public static double EwensSpecies(int individuals, BirthDeathRules rules) =>
         Enumerable.Range(0, individuals).Sum(earlier => 1 / (1 + (earlier * (rules.TotalRate - 1) / individuals)));
 
-    /// <summary>A β too large to solve for is taken down to one that no figure can tell from it. Null if it has not converged.</summary>
+    /// <summary>For figures. Null if it has not converged.</summary>
     public static SteadyState? Distributions(BirthDeathRules rules) =>
-        new SelfConsistency(rules with { Beta = Math.Min(rules.Beta, 1e9) }).Solve();
+        new SelfConsistency(rules with { Beta = Math.Min(rules.Beta, GreatestDrawnBeta) }).Solve();
 
     /// <summary>NaN if there is none, or if it lies beyond <see cref="SelfConsistency.GreatestBeta"/>.</summary>
     public static double CriticalBeta(BirthDeathRules rules)
@@ -63,9 +64,7 @@ internal sealed class BirthDeathTheory
 
     public Prediction Predict(BirthDeathRules rules)
     {
-        if (criticalBetas.Count > MostRemembered)
-            criticalBetas.Clear();
-        var criticalBeta = criticalBetas.GetOrAdd(rules with { Beta = 0 }, CriticalBeta);
+        var criticalBeta = criticalBetas.Get(rules with { Beta = 0 }, CriticalBeta);
         var equations = new SelfConsistency(rules);
         var note = equations.CanCondense && double.IsNaN(criticalBeta) ? "The search for critical_beta did not converge." : null;
         if (rules.Beta > SelfConsistency.GreatestBeta)

@@ -1,6 +1,6 @@
-using System.Collections.Concurrent;
 using System.Linq.Expressions;
 using System.Runtime.CompilerServices;
+using Sympatry.Models.Collections;
 using Sympatry.Models.Numerics;
 using static System.Linq.Expressions.Expression;
 
@@ -23,7 +23,7 @@ internal delegate void DiscSums(nint sites, nint rowBytes, int rows, nint unfini
 internal sealed unsafe class DiscCompiler<T>
     where T : unmanaged, ILanes<T>
 {
-    private static readonly ConcurrentDictionary<string, Lazy<DiscSums>> Compiled = new();
+    private static readonly Memo<string, DiscSums> Compiled = new(capacity: 256);
 
     private readonly ParameterExpression sites = Address(), rowBytes = Address(), rows = Parameter(typeof(int));
     private readonly ParameterExpression unfinished = Address(), windows = Address(), averages = Address(), discBytes = Address();
@@ -53,7 +53,7 @@ internal sealed unsafe class DiscCompiler<T>
     {
         var shapes = discs.Select(HalfWidths).ToArray();
         var name = string.Join(';', shapes.Select(shape => string.Join(',', shape)));
-        return Compiled.GetOrAdd(name, _ => new(() => new DiscCompiler<T>(shapes).Compile())).Value;
+        return Compiled.Get(name, _ => new DiscCompiler<T>(shapes).Compile());
     }
 
     /// <summary>The sites on each side of the centre, for each row from the top.</summary>

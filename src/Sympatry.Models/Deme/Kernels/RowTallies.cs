@@ -15,7 +15,7 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, Arena arena, UnitRange
 {
     private const int Group = StepPlan.Group;
 
-    // Where each sum starts among those of a row. The last five are kept only with genotypes.
+    // Where each sum starts among those of a row. Mixing and the four sums of Genotypes are kept only with genotypes.
     private const int Pivot = 0, Excess = Group, Squares = 2 * Group, Largest = 3 * Group, Mixing = 4 * Group, Genotypes = 5 * Group;
 
     private readonly int layers = plan.Rules.Layers, rowPitch = RowPitch(plan);
@@ -75,7 +75,7 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, Arena arena, UnitRange
     public void Write(BinaryWriter tallies)
     {
         const int RowsAtOnce = 64;
-        var size = RowTally.Size(layers);
+        var size = TallyLayout.Size(layers);
         Span<double> block = stackalloc double[RowsAtOnce * size];
         for (var first = rows.Start; first < rows.End; first += RowsAtOnce)
         {
@@ -108,11 +108,11 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, Arena arena, UnitRange
     {
         var excess = Sum(tally + Excess);
         var meanExcess = excess / plan.Rules.Width;
-        into[RowTally.Mean] = tally[Pivot] + meanExcess;
-        into[RowTally.SquaredDeviations] = Sum(tally + Squares) - (excess * meanExcess);
-        into[RowTally.Largest] = LargestOf(tally + Largest, Group);
-        for (var sum = RowTally.Mixing; sum < into.Length; sum++)
-            into[sum] = Sum(tally + Mixing + ((sum - RowTally.Mixing) * Group));
+        into[TallyLayout.Mean] = tally[Pivot] + meanExcess;
+        into[TallyLayout.SquaredDeviations] = Sum(tally + Squares) - (excess * meanExcess);
+        into[TallyLayout.Largest] = LargestOf(tally + Largest, Group);
+        for (var sum = TallyLayout.Mixing; sum < into.Length; sum++)
+            into[sum] = Sum(tally + Mixing + ((sum - TallyLayout.Mixing) * Group));
     }
 
     [MethodImpl(AggressiveOptimization)]

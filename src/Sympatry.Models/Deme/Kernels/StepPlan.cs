@@ -67,14 +67,18 @@ internal sealed class StepPlan
         {
             var fields = 2.0 * Rules.Layers * Rules.Height * Slabs * SlabWidth;
             var tallies = (double)Rules.Height * Group * (4 + Rules.Layers + 1);
-            var scratch = ((2.0 * HaloRows) + 64) * SegmentLength * (Channels + 3);
-            return sizeof(double) * (fields + tallies + scratch + (OutgrowsCache ? 2 * Arena.HugePage : 0));
+            return sizeof(double) * (fields + tallies + Scratch);
         }
     }
+
+    /// <summary>One more tile's scratch, and its halo in both fields and in the messages each way.</summary>
+    public double TileBytes => sizeof(double) * (Scratch + (4.0 * Rules.Layers * Math.Min(2 * HaloRows, Rules.Height) * Slabs * SlabWidth));
 
     public double StepNanoseconds =>
         (Rules.Layers == 1 ? 1 : 3) * (Rules.Height + (0.5 * HaloRows) + 4)
         * (SumsDiscs ? Slabs * (SlabWidth + 16) * (1 + (0.15 * HaloRows)) : 0.015 * SpectralCost(SegmentLength));
+
+    private double Scratch => (((2.0 * HaloRows) + 64) * SegmentLength * (Channels + 3)) + (OutgrowsCache ? 2 * Arena.HugePage : 0);
 
     public static int RoundUp(int count, int multiple) => Pieces(count, multiple) * multiple;
 

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Sympatry.Models.Deme.Measures;
 
 /// <summary>Where each number stands among the doubles that a tile writes for a row.</summary>
-internal static class RowTally
+internal static class TallyLayout
 {
     public const int Mean = 0, SquaredDeviations = 1, Largest = 2;
 
@@ -27,17 +27,17 @@ internal static class LatticeObservables
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Combine(DemeRules rules, ReadOnlySpan<double> rows, Span<double> observables)
     {
-        var size = RowTally.Size(rules.Layers);
-        double pivot = rows[RowTally.Mean], excess = 0, largest = 0, withinRows = 0, betweenRows = 0;
+        var size = TallyLayout.Size(rules.Layers);
+        double pivot = rows[TallyLayout.Mean], excess = 0, largest = 0, withinRows = 0, betweenRows = 0;
         for (var at = 0; at < rows.Length; at += size)
         {
-            excess += rows[at + RowTally.Mean] - pivot;
-            withinRows += rows[at + RowTally.SquaredDeviations];
-            largest = double.MaxNative(largest, rows[at + RowTally.Largest]);
+            excess += rows[at + TallyLayout.Mean] - pivot;
+            withinRows += rows[at + TallyLayout.SquaredDeviations];
+            largest = double.MaxNative(largest, rows[at + TallyLayout.Largest]);
         }
         var mean = pivot + (excess / rules.Height);
         for (var at = 0; at < rows.Length; at += size)
-            betweenRows += (rows[at + RowTally.Mean] - mean) * (rows[at + RowTally.Mean] - mean);
+            betweenRows += (rows[at + TallyLayout.Mean] - mean) * (rows[at + TallyLayout.Mean] - mean);
         observables[MeanDensity] = mean;
         observables[MaxDensity] = largest;
         observables[Contrast] = Math.Sqrt(Math.Max(0, (withinRows / rules.Width) + betweenRows) / rules.Height) / mean;
@@ -52,9 +52,9 @@ internal static class LatticeObservables
         var mixing = 0.0;
         for (var at = 0; at < rows.Length; at += size)
         {
-            mixing += rows[at + RowTally.Mixing];
+            mixing += rows[at + TallyLayout.Mixing];
             for (var genotype = 0; genotype < shares.Length; genotype++)
-                shares[genotype] += rows[at + RowTally.Genotypes + genotype];
+                shares[genotype] += rows[at + TallyLayout.Genotypes + genotype];
         }
         double plus = shares[0] + shares[1], minus = shares[2] + shares[3], total = plus + minus;
         foreach (ref var share in shares)

@@ -1,5 +1,5 @@
-using System.Collections.Concurrent;
 using MathNet.Numerics;
+using Sympatry.Models.Collections;
 using Sympatry.Models.Parameters;
 using Sympatry.Models.Theories;
 
@@ -9,10 +9,9 @@ namespace Sympatry.Models.Deme.Theory;
 internal sealed class DemeTheory
 {
     private const double None = double.NaN;
-    private const int MostRemembered = 10_000;
     private const string LaterDip = "The first dip of h(k) is stable, but a later one is negative, so demes form at a shorter wavelength.";
 
-    private readonly ConcurrentDictionary<Stability, double> criticalSmoothings = new();
+    private readonly Memo<Stability, double> criticalSmoothings = new(capacity: 10_000);
 
     public static IReadOnlyList<TheoryColumn> Columns { get; } =
     [
@@ -95,10 +94,5 @@ internal sealed class DemeTheory
     private static IEnumerable<double> Doublings(double from, double to) =>
         Enumerable.Range(0, 32).Select(doublings => Math.ScaleB(from, doublings)).TakeWhile(value => value <= to);
 
-    private double Remembered(Stability sharp)
-    {
-        if (criticalSmoothings.Count > MostRemembered)
-            criticalSmoothings.Clear();
-        return criticalSmoothings.GetOrAdd(sharp, CriticalSmoothing);
-    }
+    private double Remembered(Stability sharp) => criticalSmoothings.Get(sharp, CriticalSmoothing);
 }

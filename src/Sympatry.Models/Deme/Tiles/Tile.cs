@@ -31,6 +31,8 @@ internal sealed class Tile<T> : Part
         var halo = new Halo(cut, plan.HaloRows);
         peers = halo.Peers(index);
         haloRows = peers.ToDictionary(peer => peer, peer => (halo.Rows(index, peer), halo.Rows(peer, index)));
+        if (haloRows.Values.Any(rows => 8.0 * rows.Sent.Length * plan.Rules.Layers * plan.Rules.Width > Array.MaxLength))
+            throw new NotSupportedException("A tile's halo is above the limit of 2 GB. Make the lattice narrower, or use --tiles 1.");
         if (peers.Length > 0 && own.Count >= 16 * plan.HaloRows)
             interior = new UnitRange(own.Start + plan.HaloRows, own.End - plan.HaloRows);
         arena = new Arena(plan.OutgrowsCache);
@@ -59,7 +61,7 @@ internal sealed class Tile<T> : Part
         foreach (var peer in peers)
         {
             var rows = haloRows[peer].Sent;
-            var message = GC.AllocateUninitializedArray<byte>(checked(rows.Length * line.Length * sizeof(double)));
+            var message = GC.AllocateUninitializedArray<byte>(rows.Length * line.Length * sizeof(double));
             for (var index = 0; index < rows.Length; index++)
                 present.ReadRow(rows[index], MemoryMarshal.Cast<byte, double>(message.AsSpan())[(index * line.Length)..]);
             send(peer, message);

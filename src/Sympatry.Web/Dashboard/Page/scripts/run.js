@@ -36,7 +36,13 @@ export function startRunActions(refresh) {
     await request(path, { method: "DELETE" });
     location.hash = "#/";
   });
-  on("again", async (_, path) => editExperiment(await (await request(`${path}/experiment.toml`)).text()));
+  on("again", async (_, path) => {
+    /** @type {{ inputs: string[] }} */
+    const { inputs } = await json(`${path}?points=false`);
+    /** @param {string} name */
+    const fetchInput = async (name) => new File([await (await request(`${path}/inputs/${encodeURIComponent(name)}`)).blob()], name);
+    editExperiment(await (await request(`${path}/experiment.toml`)).text(), await Promise.all(inputs.map(fetchInput)));
+  });
   // A link cannot carry the token, and a fetched archive would have to fit in the page's memory. So the node lends a ticket.
   on("download", async (_, path) => {
     const { ticket } = await json(`${path}/ticket`, { method: "POST" });

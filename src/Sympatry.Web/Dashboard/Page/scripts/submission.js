@@ -40,8 +40,11 @@ export async function openSubmission() {
   chooser.append(...examples.map(({ name, summary }) => new Option(`${name}: ${summary}`, name)));
 }
 
-/** @param {string} toml */
-export function editExperiment(toml) {
+/** @param {string} toml @param {File[]} inputs */
+export function editExperiment(toml, inputs) {
+  const attached = new DataTransfer();
+  for (const input of inputs) attached.items.add(input);
+  files.files = attached.files;
   editor.value = toml;
   chooser.value = "";
   location.hash = "#/new";

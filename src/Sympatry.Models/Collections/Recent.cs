@@ -1,4 +1,4 @@
-namespace Sympatry.Web.Dashboard;
+namespace Sympatry.Models.Collections;
 
 /// <summary>Keeps a value for each of the few keys that were used last.</summary>
 internal sealed class Recent<T>
@@ -19,5 +19,11 @@ internal sealed class Recent<T>
             values.Add(key, value);
             return value;
         }
+    }
+
+    public void Forget(string key)
+    {
+        lock (values)
+            values.Remove(key);
     }
 }

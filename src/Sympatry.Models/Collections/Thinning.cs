@@ -1,4 +1,4 @@
-namespace Sympatry.Results.Tables;
+namespace Sympatry.Models.Collections;
 
 internal static class Thinning
 {

@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Sympatry.Experiments;
 
-namespace Sympatry.Cli.Nodes;
+namespace Sympatry.Cluster.Hosting;
 
 /// <summary>Tries a port before anything is started, so that a mistake leaves nothing behind.</summary>
 internal static class Ports
