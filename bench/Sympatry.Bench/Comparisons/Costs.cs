@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Sympatry.Bench.Measuring;
+using Sympatry.Models.Simulations;
 
 namespace Sympatry.Bench.Comparisons;
 
@@ -10,9 +11,9 @@ internal static class Costs
 
     public static IEnumerable<Comparison> All(Rig rig) =>
     [
-        Overhead(rig, "a 4096² lattice", Workload.Deme(4096, 0.5, 80)),
-        Overhead(rig, "birth-death at N = 1000", Workload.BirthDeath(1000, 2, 80_000)),
-        Overhead(rig, "penna at C = 10⁵", Workload.Penna(100_000, 1, 30_000)),
+        Overhead(rig, "a 4096² lattice", Workload.Deme(4096, 0.5, 20)),
+        Overhead(rig, "birth-death at N = 1000", Workload.BirthDeath(1000, 2, 2000)),
+        Overhead(rig, "penna at C = 10⁵", Workload.Penna(100_000, 1, 2000)),
         Gaps(0),
         Gaps(0.5),
         Tiny(rig),
@@ -28,35 +29,43 @@ internal static class Costs
 
     private static Comparison Overhead(Rig rig, string name, Workload workload) => new($"overhead, {name}", () =>
     {
-        using var kernel = workload.StartKernel();
-        kernel.Advance(workload.ShortSteps);
-        var bare = Seconds(() => kernel.Advance(workload.LongSteps - workload.ShortSteps));
-        double Whole(long steps) => rig.Time(Rig.Tool, $"run {workload.Arguments} --set steps={steps} --threads 1 --quiet").Seconds;
-        var actors = ((Whole(workload.LongSteps) - Whole(workload.ShortSteps)) / bare) - 1;
         var checkpoint = CheckpointSeconds(rig, workload);
-        return [new("% over the bare kernel", 100 * (actors + (checkpoint / DefaultCheckpointSeconds)), "< 10"), new("seconds a checkpoint", checkpoint)];
+        using var run = EndlessRun.Frozen(rig, workload);
+        using var kernel = workload.StartKernel();
+        kernel.Advance(workload.LongSteps);
+        var paces = Pace.InTurns(() => Pace.Of(() => kernel.Advance()), () => Pace.Of(run));
+        var overhead = (paces[0] / paces[1]) - 1 + (checkpoint / DefaultCheckpointSeconds);
+        return [new("% over the bare kernel", 100 * overhead, "< 10"), new("seconds a checkpoint", checkpoint)];
     });
 
-    // The runs above end before their first checkpoint, so its cost is taken from a run that saves often.
     private static double CheckpointSeconds(Rig rig, Workload workload)
     {
-        using var run = rig.Start(Rig.Tool, $"run {workload.Arguments} --set steps=1e9 --threads 1 --checkpoint-seconds 0.3 --http http://127.0.0.1:0");
-        var url = run.WaitForUrl();
-        return run.WaitFor(() => rig.Get($"{url}/metrics") is var metrics && Child.NumberAfter("\nsympatry_checkpoints_total ", metrics) is >= 4 and var count
-            ? Child.NumberAfter("\nsympatry_checkpoint_seconds_total ", metrics) / count
-            : null)!.Value;
+        using var run = rig.Start(Rig.Tool, $"run {workload.Endless} --threads 1 --checkpoint-seconds 0.3 --http http://127.0.0.1:0");
+        var (url, metrics) = (run.WaitForUrl(), "");
+        double? Total(string name) => Child.NumberAfter($"\nsympatry_{name}_total ", metrics);
+        run.WaitUntil(() => (metrics = rig.Get($"{url}/metrics")) != "" && Total("checkpoints") >= 4);
+        return (Total("checkpoint_seconds") / Total("checkpoints"))!.Value;
     }
 
-    // Two lattices take turns, one young and one old, so that drift in the machine's speed cancels.
+    // A lattice's place in memory and in the order moves its time by a percent. So the two swap their states, and each plays both ages.
     private static Comparison Gaps(double smoothing) => new($"gaps, α = {smoothing}", () =>
     {
         var workload = Workload.Deme(256, smoothing, 0);
-        using var young = workload.StartKernel();
-        using var old = workload.StartKernel();
+        using Lockstep young = workload.StartKernel(), old = workload.StartKernel();
+        using Lockstep first = workload.StartKernel(), second = workload.StartKernel();
         old.Advance(4975);
         young.Advance(25);
-        var ratios = Enumerable.Range(0, 51).Select(_ => Seconds(() => old.Advance()) / Seconds(() => young.Advance()));
-        return [new("time of step 5000 over step 50", ratios.Order().ElementAt(25), "≤ 1")];
+        double Ratio(Lockstep asOld, Lockstep asYoung)
+        {
+            asOld.LoadFrom(old);
+            asYoung.LoadFrom(young);
+            var ratios = Enumerable.Range(0, 51)
+                .Select(_ => (First: Seconds(() => first.Advance()), Second: Seconds(() => second.Advance())))
+                .Select(times => asOld == first ? times.First / times.Second : times.Second / times.First);
+            return ratios.Order().ElementAt(25);
+        }
+        var both = Enumerable.Range(0, 10).Average(_ => Math.Sqrt(Ratio(first, second) * Ratio(second, first)));
+        return [new("time of step 5000 over step 50", both, "≤ 1")];
     });
 
     private static Comparison Tiny(Rig rig) => new("tiny simulations", () =>
@@ -64,14 +73,18 @@ internal static class Costs
         (double Seconds, double PeakBytes) Run(int replicas) =>
             rig.Time(Rig.Tool, $"run birth-death --set individuals=100 --set steps=10 --set replicas={replicas} --threads 1 --quiet");
         var (few, many) = (Run(20_000), Run(100_000));
-        return [new("a second", 80_000 / (many.Seconds - few.Seconds), "≥ 2000"), new("peak memory of 100,000 over 20,000", many.PeakBytes / few.PeakBytes, "flat")];
+        return
+        [
+            new("a second", 80_000 / (many.Seconds - few.Seconds), "≥ 2000"),
+            new("peak memory of 100,000 over 20,000", many.PeakBytes / few.PeakBytes, "flat"),
+        ];
     });
 
     /// <param name="perUnit">Turns the workload's units into fields or individuals.</param>
     private static Comparison Memory(Rig rig, string name, Workload workload, double perUnit, double target) => new($"memory, {name}", () =>
     {
-        using var idle = rig.StartNode(rig.NewFolder());
-        idle.WaitFor<bool?>(() => idle.Output.Contains("coordinates", StringComparison.Ordinal) ? true : null);
+        using var idle = rig.StartCluster(1)[0];
+        idle.WaitUntil(() => idle.Output.Contains("coordinates", StringComparison.Ordinal));
         var (idleBytes, most) = (idle.PeakBytes, 0.0);
         var peak = rig.Time(
             Rig.Tool,
@@ -80,14 +93,17 @@ internal static class Costs
         return [new("peak above an idle node", (peak - idleBytes) / (workload.Size * perUnit * most), $"≤ {target}")];
     });
 
-    private static Comparison QuickStart(Rig rig, string command) => Start(rig, command, "empty-program/EmptyProgram", "an empty program", 5, times: 10);
+    private static Comparison QuickStart(Rig rig, string command) =>
+        Start(rig, command, "empty-program/EmptyProgram", "an empty program", 5, times: 10);
 
-    private static Comparison Start(Rig rig, string command, string empty, string emptyName, double target, int times) => new($"start, {command}", () =>
-    {
-        var pairs = Enumerable.Range(0, times).Select(_ => (Ours: rig.Time(Rig.Tool, command).Seconds, Empty: rig.Time(empty, "").Seconds)).ToList();
-        var ours = pairs.Average(pair => pair.Ours);
-        return [new($"times {emptyName}", ours / pairs.Average(pair => pair.Empty), $"< {target}"), new("seconds", ours)];
-    });
+    private static Comparison Start(Rig rig, string command, string empty, string emptyName, double target, int times) =>
+        new($"start, {command}", () =>
+        {
+            var (ours, theirs) = (0.0, 0.0);
+            for (var turn = 0; turn < times; turn++)
+                (ours, theirs) = (ours + rig.Time(Rig.Tool, command).Seconds, theirs + rig.Time(empty, "").Seconds);
+            return [new($"times {emptyName}", ours / theirs, $"< {target}"), new("seconds", ours / times)];
+        });
 
     private static double Seconds(Action work)
     {

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-using System.Text.RegularExpressions;
 using Sympatry.Bench.Measuring;
 
 namespace Sympatry.Bench.Comparisons;
@@ -7,58 +5,48 @@ namespace Sympatry.Bench.Comparisons;
 /// <summary>What more threads, more nodes and larger simulations bring.</summary>
 internal static class Scaling
 {
-    private static readonly Workload Ensemble = Workload.BirthDeath(1000, 2, 800) with { Replicas = 128 };
+    private static readonly Workload Ensemble = Workload.BirthDeath(1000, 2, 800) with { Replicas = 100_000 };
 
     public static IEnumerable<Comparison> All(Rig rig) =>
     [
         Threads(rig, "an ensemble", Ensemble, 1.8),
-        Threads(rig, "a 4096² lattice", Workload.Deme(4096, 0.5, 100), 1.7),
-        Threads(rig, "penna at C = 10⁷ in 8 shards", Workload.Penna(10_000_000, 1, 400, shards: 8), 1.6),
-        Nodes(rig, "an ensemble", Ensemble with { Replicas = 100_000 }, 1.8),
-        Nodes(rig, "an 8192² lattice", Workload.Deme(8192, 0.5, 100_000), 1.5),
-        Tenfold(rig, "sites", Workload.Deme(2048, 0.5, 200), Workload.Deme(6476, 0.5, 25)),
-        Tenfold(rig, "events", Workload.BirthDeath(2_000_000, 2, 14), Workload.BirthDeath(20_000_000, 2, 3)),
-        Tenfold(rig, "individuals", Workload.Penna(10_000_000, 1, 200), Workload.Penna(100_000_000, 1, 40)),
+        Threads(rig, "a 4096² lattice", Workload.Deme(4096, 0.5, 20), 1.7),
+        Threads(rig, "penna at C = 10⁷ in 8 shards", Workload.Penna(10_000_000, 1, 100, shards: 8), 1.6),
+        Nodes(rig, "an ensemble", Ensemble, 1.8),
+        Nodes(rig, "an 8192² lattice", Workload.Deme(8192, 0.5, 40), 1.5),
+        Tenfold(rig, "sites, from 2048²", Workload.Deme(2048, 0.5, 20), Workload.Deme(6476, 0.5, 20)),
+        Tenfold(rig, "events, from N = 10⁶", Workload.BirthDeath(1_000_000, 2, 20), Workload.BirthDeath(10_000_000, 2, 3)),
+        Tenfold(rig, "individuals, from C = 10⁷", Workload.Penna(10_000_000, 1, 60), Workload.Penna(100_000_000, 1, 60)),
     ];
 
     private static Comparison Threads(Rig rig, string name, Workload workload, double target) => new($"threads, {name}", () =>
     {
-        var (one, two) = (rig.Nanoseconds(workload), rig.Nanoseconds(workload, "--threads 2"));
-        var sideBySide = Enumerable.Range(0, 2).AsParallel().WithDegreeOfParallelism(2).Average(_ => rig.Nanoseconds(workload));
-        return [new("two against one", one / two, $"≥ {target}, or 90% of the next"), new("two separate processes against one", 2 * one / sideBySide)];
+        using EndlessRun one = EndlessRun.Frozen(rig, workload), another = EndlessRun.Frozen(rig, workload);
+        using var two = EndlessRun.Frozen(rig, workload, threads: 2);
+        var paces = Pace.InTurns(() => Pace.Of(one), () => Pace.Of(two), () => Pace.Of(one, another));
+        return Gains(paces[1] / paces[0], paces[2] / paces[0], target);
     });
 
+    // Frozen nodes would down each other. So the two have one long turn, and a lone node has its turns before and after.
     private static Comparison Nodes(Rig rig, string name, Workload workload, double target) => new($"nodes, {name}", () =>
     {
-        var folder = rig.NewFolder();
-        using var first = rig.StartNode(folder);
-        var url = first.WaitForUrl();
-        using var submit = rig.Start(Rig.Tool, $"run {workload.Arguments} --set steps={workload.LongSteps} --server {url} --detach");
-        submit.Finish();
-        var one = SteadyPace(rig, first, url, parts: 1);
-        using var second = rig.StartNode(folder);
-        return [new("two against one", SteadyPace(rig, first, url, parts: 2) / one, $"≥ {target}")];
+        var shorter = workload with { LongSteps = workload.LongSteps / 4 };
+        using EndlessRun one = EndlessRun.Frozen(rig, shorter), another = EndlessRun.Frozen(rig, shorter);
+        var before = (Alone: Pace.Of(one), Apart: Pace.Of(one, another));
+        double together;
+        using (var two = EndlessRun.OnTwoNodes(rig, workload))
+            together = Pace.Over(two, TimeSpan.FromSeconds(8));
+        var alone = (before.Alone + Pace.Of(one)) / 2;
+        return Gains(together / alone, (before.Apart + Pace.Of(one, another)) / 2 / alone, target);
     });
 
-    // A run on a cluster has no start-up to take out, so its pace is read off /status, between two moments when progress moves.
-    private static double SteadyPace(Rig rig, Child node, string url, int parts)
-    {
-        string Status() => rig.Get($"{url}/status");
-        (double Progress, long At) NextMove()
-        {
-            var before = Child.NumberAfter("\"progress\": ?", Status());
-            return (node.WaitFor(() => Child.NumberAfter("\"progress\": ?", Status()) is var now && now > before ? now : null)!.Value, Stopwatch.GetTimestamp());
-        }
-        node.WaitFor<bool?>(() => Regex.Count(Status(), "\"parts\": ?1") == parts ? true : null);
-        // The code warms up, and the first checkpoint is loaded.
-        Thread.Sleep(TimeSpan.FromSeconds(3));
-        NextMove();
-        var start = NextMove();
-        Thread.Sleep(TimeSpan.FromSeconds(10));
-        var end = NextMove();
-        return (end.Progress - start.Progress) / Stopwatch.GetElapsedTime(start.At, end.At).TotalSeconds;
-    }
+    private static Figure[] Gains(double together, double apart, double target) =>
+        [new("two against one", together, $"≥ {target}, or 90% of the next"), new("two separate processes against one", apart)];
 
-    private static Comparison Tenfold(Rig rig, string name, Workload small, Workload large) =>
-        new($"tenfold, {name}", () => [new("times the time", 10 * rig.Nanoseconds(large) / rig.Nanoseconds(small), "< 13")]);
+    private static Comparison Tenfold(Rig rig, string name, Workload small, Workload large) => new($"tenfold, {name}", () =>
+    {
+        using EndlessRun lesser = EndlessRun.Frozen(rig, small), greater = EndlessRun.Frozen(rig, large);
+        var paces = Pace.InTurns(() => Pace.Of(lesser), () => Pace.Of(greater));
+        return [new("times the time", 10 * (paces[0] * small.Size) / (paces[1] * large.Size), "< 13")];
+    });
 }

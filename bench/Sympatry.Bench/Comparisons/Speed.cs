@@ -13,9 +13,12 @@ internal static class Speed
         Against(rig, "deme, α = 0.5, 4096²", Workload.Deme(4096, 0.5, 50), "deme_fftw 4096 5 0.5", 2.5),
         Against(rig, "deme, α = 2, 1024²", Workload.Deme(1024, 2, 350), "deme_fftw 1024 100 2", 1),
         Against(rig, "deme, α = 0.5, 128²", Workload.Deme(128, 0.5, 40_000), "deme_fftw 128 15000 0.5", 1),
-        Against(rig, "deme, four genotypes, α = 0.5, 1024²", Workload.Deme(1024, 0.5, 250, genotypes: 4), "deme.py 1024 10 0.5 logistic 4", 10),
+        Against(
+            rig, "deme, four genotypes, α = 0.5, 1024²", Workload.Deme(1024, 0.5, 250, genotypes: 4),
+            "deme.py 1024 10 0.5 logistic 4", 10),
         .. new[] { 0.3, 2, 10 }.Select(beta => Against(
-            rig, $"birth-death, N = 1000, β = {beta}", Workload.BirthDeath(1000, beta, 40_000), $"birth_death 1000 1.5 1.5 {beta} 1 4000 1", 3)),
+            rig, $"birth-death, N = 1000, β = {beta}", Workload.BirthDeath(1000, beta, 40_000),
+            $"birth_death 1000 1.5 1.5 {beta} 1 4000 1", 3)),
         Against(rig, "birth-death, N = 10⁶, β = 2", Workload.BirthDeath(1_000_000, 2, 25), "birth_death 1000000 1.5 1.5 2 1 2 1", 8),
         .. Enumerable.Range(0, 2).SelectMany(x => new[]
         {
@@ -24,9 +27,16 @@ internal static class Speed
         }),
     ];
 
-    private static Comparison Against(Rig rig, string name, Workload workload, string baseline, double target) => new($"speed, {name}", () =>
-    {
-        var (widest, theirs, narrow) = (rig.Nanoseconds(workload), rig.Baseline(baseline), rig.Nanoseconds(workload, withoutAvx512: true));
-        return [new("times faster", theirs / widest, $"≥ {target}"), new("times faster with AVX2", theirs / narrow), new("ns", widest), new("baseline ns", theirs)];
-    });
+    private static Comparison Against(Rig rig, string name, Workload workload, string baseline, double target) =>
+        new($"speed, {name}", () =>
+        {
+            var (widest, theirs) = (rig.Nanoseconds(workload), rig.Baseline(baseline));
+            return
+            [
+                new("times faster", theirs / widest, $"≥ {target}"),
+                new("times faster with AVX2", theirs / rig.Nanoseconds(workload, withoutAvx512: true)),
+                new("ns", widest),
+                new("baseline ns", theirs),
+            ];
+        });
 }

@@ -26,7 +26,8 @@ public class KernelBenchmarks
     private Lockstep? simulation;
 
     // In this process, so that DOTNET_EnableAVX512=0 and the tool's own runtime settings apply.
-    public static IConfig Config => DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)).AddDiagnoser(MemoryDiagnoser.Default);
+    public static IConfig Config =>
+        DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)).AddDiagnoser(MemoryDiagnoser.Default);
 
     public static IEnumerable<string> Cases => Workloads.Keys;
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Globalization;
+using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 
 namespace Sympatry.Bench.Measuring;
@@ -15,7 +16,8 @@ internal sealed class Child : IDisposable
     /// <param name="arguments">Split at spaces.</param>
     public Child(string program, string arguments, string folder, bool withoutAvx512 = false)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder };
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
         start.Environment.Remove("SYMPATRY_SERVER");
         start.Environment.Remove("SYMPATRY_TOKEN");
         if (withoutAvx512)
@@ -46,7 +48,9 @@ internal sealed class Child : IDisposable
     }
 
     public static double? NumberAfter(string pattern, string text) =>
-        Regex.Match(text, pattern + "([-+.0-9eE]+)") is { Success: true } match ? double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : null;
+        Regex.Match(text, pattern + "([-+.0-9eE]+)") is { Success: true } match
+            ? double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)
+            : null;
 
     /// <summary>Waits for it to succeed.</summary>
     public (double Seconds, double PeakBytes) Finish()
@@ -59,9 +63,18 @@ internal sealed class Child : IDisposable
         return process.ExitCode == 0 ? (seconds, peak) : throw Failure();
     }
 
+    public void Freeze(bool frozen)
+    {
+        const int Stop = 19, Continue = 18;
+        if (Kill(process.Id, frozen ? Stop : Continue) != 0)
+            throw Failure();
+    }
+
+    public void WaitUntil(Func<bool> condition) => WaitFor<bool?>(() => condition() ? true : null);
+
     public T WaitFor<T>(Func<T?> probe)
     {
-        for (var waited = Stopwatch.StartNew(); !process.HasExited && waited.Elapsed.TotalMinutes < 5; Thread.Sleep(100))
+        for (var waited = Stopwatch.StartNew(); !process.HasExited && waited.Elapsed.TotalMinutes < 5; Thread.Sleep(50))
         {
             if (probe() is { } found)
                 return found;
@@ -69,7 +82,8 @@ internal sealed class Child : IDisposable
         throw Failure();
     }
 
-    public string WaitForUrl() => WaitFor(() => Regex.Match(Output, @"http://127\.0\.0\.1:\d+") is { Success: true } url ? url.Value : null);
+    public string WaitForUrl() =>
+        WaitFor(() => Regex.Match(Output, @"(?<=dashboard \w+ at )http://[\d.:]+") is { Success: true } url ? url.Value : null);
 
     public void Dispose()
     {
@@ -77,6 +91,9 @@ internal sealed class Child : IDisposable
         process.WaitForExit();
         process.Dispose();
     }
+
+    [DllImport("libc", EntryPoint = "kill")]
+    private static extern int Kill(int id, int signal);
 
     private InvalidOperationException Failure() => new($"{process.StartInfo.FileName} {process.StartInfo.Arguments} failed:\n{Output}");
 }

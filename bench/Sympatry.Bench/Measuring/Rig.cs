@@ -9,21 +9,26 @@ internal sealed class Rig(string built) : IDisposable
     public const string Tool = "tool/sympatry";
 
     private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("sympatry-bench-");
-
-    public HttpClient Http { get; } = new();
+    private readonly HttpClient http = new();
 
     public string NewFolder() => scratch.CreateSubdirectory(Path.GetRandomFileName()).FullName;
 
     public Child Start(string program, string arguments, string? folder = null, bool withoutAvx512 = false) =>
         new(Path.Combine(built, program), arguments, folder ?? NewFolder(), withoutAvx512);
 
-    public Child StartNode(string folder) =>
-        Start(Tool, $"node --address 127.0.0.1:{FreePort()} --http http://127.0.0.1:{FreePort()} --database state.db --threads 1", folder);
+    /// <summary>One-thread nodes on one SQLite file.</summary>
+    public Child[] StartCluster(int nodes)
+    {
+        var folder = NewFolder();
+        string Arguments() => $"node --address 127.0.0.1:{FreePort()} --http http://127.0.0.1:{FreePort()} --threads 1";
+        return [.. Enumerable.Range(0, nodes).Select(_ => Start(Tool, Arguments(), folder))];
+    }
 
-    public string Get(string url) => Http.GetStringAsync(url).GetAwaiter().GetResult();
+    public string Get(string url) => http.GetStringAsync(url).GetAwaiter().GetResult();
 
     /// <param name="read">Takes something from its folder before that is deleted.</param>
-    public (double Seconds, double PeakBytes) Time(string program, string arguments, bool withoutAvx512 = false, Action<string>? read = null)
+    public (double Seconds, double PeakBytes) Time(
+        string program, string arguments, bool withoutAvx512 = false, Action<string>? read = null)
     {
         var folder = NewFolder();
         using var child = Start(program, arguments, folder, withoutAvx512);
@@ -41,14 +46,15 @@ internal sealed class Rig(string built) : IDisposable
         return Child.NumberAfter(@"ns_per_\w+=", child.Output)!.Value;
     }
 
-    /// <summary>Nanoseconds for a unit of work through <c>sympatry run</c>, from the difference between a short and a long run.</summary>
-    public double Nanoseconds(Workload workload, string options = "--threads 1", bool withoutAvx512 = false)
+    /// <summary>Nanoseconds for a unit of work through <c>sympatry run</c>, from a long run less a short one.</summary>
+    public double Nanoseconds(Workload workload, bool withoutAvx512 = false)
     {
         (double Seconds, double Work) Run(long steps)
         {
             var work = 0.0;
-            var arguments = $"run {workload.Arguments} --set steps={steps} {options} --quiet --out out";
-            return (Time(Tool, arguments, withoutAvx512, folder => work = workload.WorkIn(Path.Combine(folder, "out"), steps)).Seconds, work);
+            var arguments = $"run {workload.Arguments} --set steps={steps} --threads 1 --quiet --out out";
+            var (seconds, _) = Time(Tool, arguments, withoutAvx512, folder => work = workload.WorkIn(Path.Combine(folder, "out"), steps));
+            return (seconds, work);
         }
         var (brief, full) = (Run(workload.ShortSteps), Run(workload.LongSteps));
         return 1e9 * (full.Seconds - brief.Seconds) / (full.Work - brief.Work);
@@ -56,7 +62,7 @@ internal sealed class Rig(string built) : IDisposable
 
     public void Dispose()
     {
-        Http.Dispose();
+        http.Dispose();
         scratch.Delete(recursive: true);
     }
 

@@ -11,7 +11,13 @@ internal sealed record Workload(string Model, (string Key, double Value)[] Setti
 {
     public long ShortSteps => Math.Max(1, LongSteps / 20);
 
-    public string Arguments => string.Join(" --set ", [Model, $"replicas={Replicas}", .. Settings.Select(each => $"{each.Key}={each.Value}")]);
+    public string Arguments =>
+        string.Join(" --set ", [Model, $"replicas={Replicas}", .. Settings.Select(each => $"{each.Key}={each.Value}")]);
+
+    /// <summary>Many replicas, or one that never ends and is recorded about as often as a short one.</summary>
+    public string Endless => Replicas > 1
+        ? $"{Arguments} --set steps={LongSteps}"
+        : $"{Arguments} --set steps=1e9 --set record_every={Math.Max(1, LongSteps / 1000)}";
 
     public static Workload Deme(int side, double smoothing, long steps, int genotypes = 1) =>
         new("deme", [("width", side), ("height", side), ("smoothing", smoothing), ("genotypes", genotypes)], (double)side * side, steps);
@@ -37,6 +43,7 @@ internal sealed record Workload(string Model, (string Key, double Value)[] Setti
     public Lockstep StartKernel()
     {
         var model = ModelCatalog.All.Single(each => each.Name == Model);
-        return Lockstep.Start(model, Settings.Aggregate(ParameterValues.Defaults(model), (values, each) => values.With(each.Key, each.Value)));
+        var values = Settings.Aggregate(ParameterValues.Defaults(model), (earlier, each) => earlier.With(each.Key, each.Value));
+        return Lockstep.Start(model, values);
     }
 }
