@@ -9,7 +9,7 @@ namespace Sympatry.Cluster.Parts;
 /// <summary>Works through a job's simulations in short slices, and decides between slices when to save and when to stop.</summary>
 internal sealed class JobLeader(Assignment assignment, JobControls controls)
 {
-    private const double SliceSeconds = 0.1, BatchSeconds = 2, PreviewSeconds = 1;
+    private const double SliceSeconds = 0.1, LongestSliceSeconds = 1, GangSteps = 12, BatchSeconds = 2, PreviewSeconds = 1;
     private const long MostRecordsInSlice = 2048;
 
     // Saving never takes more than half of the time, however short an interval is asked for.
@@ -88,7 +88,9 @@ internal sealed class JobLeader(Assignment assignment, JobControls controls)
 
     private long NextSlice(long previous, double stepSeconds, long remaining)
     {
-        var inTime = Math.Min(SliceSeconds, assignment.Job.CheckpointSeconds) / stepSeconds;
+        // Within a slice a part may run a step ahead of its peers, which evens out their delays. At its end all wait for the slowest.
+        var seconds = assignment.Job.Parts == 1 ? SliceSeconds : Math.Clamp(GangSteps * stepSeconds, SliceSeconds, LongestSliceSeconds);
+        var inTime = Math.Min(seconds, assignment.Job.CheckpointSeconds) / stepSeconds;
         var most = Math.Min(4.0 * previous, (double)MostRecordsInSlice * assignment.Experiment.RecordEvery);
         return Math.Min(remaining, Math.Max(1, (long)Math.Min(inTime, most)));
     }

@@ -6,14 +6,18 @@ namespace Sympatry.Cluster.Parts;
 /// One end of an ordered, reliable exchange between two parts, over messages that may be lost, late or repeated.
 /// It cuts a large message into frames and caps those in flight, since a flood would hold up the cluster's heartbeats.
 /// </summary>
+/// <param name="deliver">
+/// May use a message until the second after it has come, which parts in lockstep always do. Its array is then filled again.
+/// </param>
 internal sealed class Link(PartId self, PartId peer, Action<IPartMessage> post, Action<byte[]> deliver)
 {
     public const int FrameBytes = 64 << 10, MostInFlight = 16;
-    private const int FirstPatience = 2, MostPatience = 16;
+    private const int FirstPatience = 2, MostPatience = 16, FramesPerReceipt = MostInFlight / 2;
 
     private readonly Queue<Frame> waiting = [], inFlight = [];
     private readonly Dictionary<long, Frame> early = [];
     private readonly List<byte[]> pieces = [];
+    private byte[] last = [], beforeLast = [];
     private long sent, received;
     private int quietPulses, patience = FirstPatience;
 
@@ -35,16 +39,18 @@ internal sealed class Link(PartId self, PartId peer, Action<IPartMessage> post, 
 
     public void Accept(Frame frame)
     {
+        var due = frame.Number != received || frame.EndsMessage || frame.Number % FramesPerReceipt == 0 || early.Count > 0;
         if (frame.Number >= received)
             early[frame.Number] = frame;
         while (early.Remove(received, out var next))
         {
             received++;
-            pieces.Add(next.Bytes);
+            pieces.Add(next.Value);
             if (next.EndsMessage)
                 deliver(Assemble());
         }
-        post(new FramesReceived(peer, self, received));
+        if (due)
+            post(new FramesReceived(peer, self, received));
     }
 
     public void Accept(FramesReceived receipt)
@@ -81,7 +87,9 @@ internal sealed class Link(PartId self, PartId peer, Action<IPartMessage> post, 
         var message = pieces[0];
         if (pieces.Count > 1)
         {
-            message = GC.AllocateUninitializedArray<byte>(pieces.Sum(piece => piece.Length));
+            var length = pieces.Sum(piece => piece.Length);
+            message = beforeLast.Length == length ? beforeLast : GC.AllocateUninitializedArray<byte>(length);
+            (beforeLast, last) = (last, message);
             var at = 0;
             foreach (var piece in pieces)
             {

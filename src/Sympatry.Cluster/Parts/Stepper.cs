@@ -84,7 +84,7 @@ internal sealed class Stepper(Assignment assignment, SimulationPlan plan) : IDis
 
     private void AdvanceTo(long last)
     {
-        var (part, peers, first) = (Part, Part.Peers, step);
+        var (part, peers, counted) = (Part, Part.Peers, step);
         Action<int, byte[]> send = SendToPeer;
         while (step < last)
         {
@@ -95,9 +95,13 @@ internal sealed class Stepper(Assignment assignment, SimulationPlan plan) : IDis
             part.Advance();
             step++;
             Record();
+            // A lone part's steps may take under a microsecond, so they are counted by the slice.
+            if (assignment.Rank == 0 && (step == last || peers.Count > 0))
+            {
+                assignment.Node.Counters.AddSteps(step - counted);
+                counted = step;
+            }
         }
-        if (assignment.Rank == 0)
-            assignment.Node.Counters.AddSteps(step - first);
     }
 
     private void SendToPeer(int peer, byte[] message)

@@ -47,7 +47,8 @@ internal sealed record Steer(PartId To, bool Stop, bool Preview) : IPartMessage;
 internal sealed record Dismiss(PartId To) : IPartMessage;
 
 /// <summary>A numbered piece of a message between two parts.</summary>
-internal sealed record Frame(PartId To, PartId From, long Number, bool EndsMessage, byte[] Bytes) : IPartMessage;
+/// <param name="Value">Hyperion writes fields by name. Any after this one would double its buffer onto the large-object heap.</param>
+internal sealed record Frame(PartId To, PartId From, long Number, bool EndsMessage, byte[] Value) : IPartMessage;
 
 internal sealed record FramesReceived(PartId To, PartId From, long Count) : IPartMessage;
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.Penna;
@@ -97,15 +98,18 @@ internal sealed class Mating(PennaRules rules, Nursery nursery) : IDisposable
 
     /// <summary>Moves the females that find a father to the front of the batch, and counts them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private int ChooseFathers(Span<uint> lives, Span<uint> batch)
+    private unsafe int ChooseFathers(Span<uint> lives, Span<uint> batch)
     {
         var couples = 0;
+        var sorted = (Genome*)Unsafe.AsPointer(ref suitors.Padded[0]);
         for (var index = 0; index < batch.Length; index++)
         {
             var trait = choice.Choose(lives[(int)batch[index]], draws[2 * index]);
             if (trait == MateChoice.NoMale)
                 continue;
             chosen[couples] = suitorStarts[trait] + (int)(((ulong)draws[(2 * index) + 1] * (uint)suitorCounts[trait]) >> 32);
+            if (Sse.IsSupported)
+                Sse.Prefetch1(sorted + chosen[couples]);
             batch[couples++] = batch[index];
         }
         return couples;

@@ -15,13 +15,14 @@ internal abstract class Part : IDisposable
     public abstract void Initialize();
 
     /// <summary>
-    /// Hands each peer's message to <paramref name="send"/>, which keeps the array. Work done after that overlaps the transfer.
+    /// Hands each peer's message to <paramref name="send"/>. Work done after that overlaps the transfer.
+    /// An array may be filled again two steps later, since the peer's next message shows that it has finished with it.
     /// </summary>
     public virtual void Send(Action<int, byte[]> send)
     {
     }
 
-    /// <summary>The part may keep <paramref name="message"/>, but must not change it.</summary>
+    /// <summary>The part may keep <paramref name="message"/> until its step ends, but must not change it.</summary>
     public virtual void Receive(int peer, byte[] message)
     {
     }

@@ -15,8 +15,9 @@ public sealed class LinkTests
             var random = new Random(seed);
             List<IPartMessage> wire = [];
             List<byte[]> delivered = [];
-            var (sender, receiver) = (new Link(Here, There, wire.Add, _ => { }), new Link(There, Here, wire.Add, delivered.Add));
-            int[] sizes = [0, 1, Link.FrameBytes, Link.FrameBytes + 1, random.Next(20 * Link.FrameBytes), 7];
+            var sender = new Link(Here, There, wire.Add, _ => { });
+            var receiver = new Link(There, Here, wire.Add, message => delivered.Add([.. message]));
+            int[] sizes = [0, 1, Link.FrameBytes, .. Enumerable.Repeat(Link.FrameBytes + 1, 3), random.Next(20 * Link.FrameBytes), 7];
             var messages = sizes.Select(size => new byte[size]).ToList();
             messages.ForEach(random.NextBytes);
             messages.ForEach(sender.Send);
@@ -43,6 +44,20 @@ public sealed class LinkTests
                 messages.Zip(delivered),
                 pair => Assert.True(pair.First.AsSpan().SequenceEqual(pair.Second), $"Seed {seed} changed a message."));
         }
+    }
+
+    [Fact]
+    public void A_message_is_left_alone_while_the_next_one_arrives()
+    {
+        List<byte[]> delivered = [];
+        var receiver = new Link(There, Here, _ => { }, delivered.Add);
+        var sender = new Link(Here, There, frame => receiver.Accept((Frame)frame), _ => { });
+        for (byte step = 0; step < 5; step++)
+        {
+            sender.Send([.. Enumerable.Repeat(step, Link.FrameBytes + 1)]);
+            Assert.All(delivered.Index().TakeLast(2), message => Assert.Equal([(byte)message.Index], message.Item.Distinct()));
+        }
+        Assert.Equal(5, delivered.Count);
     }
 
     [Fact]

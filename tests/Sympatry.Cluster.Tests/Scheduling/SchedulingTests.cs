@@ -36,6 +36,17 @@ public sealed class SchedulingTests
     }
 
     [Fact]
+    public void A_lattice_gets_no_more_tiles_than_there_is_memory_for_their_halos()
+    {
+        AddNode("a", 4, 1L << 30);
+        var run = Submit(LargeLattice + "\nkernel = \"gaussian\"\ncompetition_radius = 100", new RunOptions(Tiles: 64));
+
+        var job = Assert.Single(JobsOf(run));
+        Assert.InRange(job.Parts.Length, 2, 8);
+        Assert.InRange(job.MemoryBytes, job.Demand.MemoryIn(job.Parts.Length), 1 << 30);
+    }
+
+    [Fact]
     public void A_new_run_gets_its_share_from_those_before_and_gives_it_back()
     {
         AddNode("a", 4);

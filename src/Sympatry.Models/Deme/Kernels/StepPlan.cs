@@ -71,8 +71,8 @@ internal sealed class StepPlan
         }
     }
 
-    /// <summary>One more tile's scratch, and its halo in both fields and in the messages each way.</summary>
-    public double TileBytes => sizeof(double) * (Scratch + (4.0 * Rules.Layers * Math.Min(2 * HaloRows, Rules.Height) * Slabs * SlabWidth));
+    /// <summary>One more tile's scratch, and its halo in both fields, in two messages out and in one coming in.</summary>
+    public double TileBytes => sizeof(double) * (Scratch + (5.0 * Rules.Layers * Math.Min(2 * HaloRows, Rules.Height) * Slabs * SlabWidth));
 
     public double StepNanoseconds =>
         (Rules.Layers == 1 ? 1 : 3) * (Rules.Height + (0.5 * HaloRows) + 4)

@@ -19,11 +19,15 @@ internal sealed class Tile<T> : Part
     private readonly UnitRange interior;
     private readonly int[] peers;
     private readonly Dictionary<int, (int[] Sent, int[] Received)> haloRows;
+
+    // Two for each peer, used in turns. New ones at every step would keep the collector busy.
+    private readonly Dictionary<(int Peer, bool Odd), byte[]> messages = [];
     private readonly Arena arena;
     private readonly RowTallies<T> tallies;
     private readonly Stepper<T> stepper;
     private readonly double[] line;
     private Field present, next;
+    private bool odd;
 
     public Tile(StepPlan plan, StreamSeed seed, Cut cut, int index)
     {
@@ -58,10 +62,12 @@ internal sealed class Tile<T> : Part
 
     public override void Send(Action<int, byte[]> send)
     {
+        odd = !odd;
         foreach (var peer in peers)
         {
             var rows = haloRows[peer].Sent;
-            var message = GC.AllocateUninitializedArray<byte>(rows.Length * line.Length * sizeof(double));
+            if (!messages.TryGetValue((peer, odd), out var message))
+                messages[(peer, odd)] = message = GC.AllocateUninitializedArray<byte>(rows.Length * line.Length * sizeof(double));
             for (var index = 0; index < rows.Length; index++)
                 present.ReadRow(rows[index], MemoryMarshal.Cast<byte, double>(message.AsSpan())[(index * line.Length)..]);
             send(peer, message);
