@@ -22,14 +22,7 @@ internal static class Report
         double[] values = [1, 2];
         Curve[] curves = [new("a", CurveStyle.Points, 0, values, values, values), new("b", CurveStyle.Line, 0, values, values)];
         var chart = new Chart("c", new("x"), new("y"), curves) { Marks = [new("x_c", 1)] };
-        try
-        {
-            FigureRenderer.Render(new Figure("warm-up", "", [chart, new Map("", new double[1, 1], (1, 1), "", 1)]));
-        }
-        catch (Exception error) when (error is TypeInitializationException or DllNotFoundException)
-        {
-            // The real figures will fail in the same way, and the user is told then.
-        }
+        FigureRenderer.Render(new Figure("warm-up", "", [chart, new Map("", new double[1, 1], (1, 1), "", 1)]));
     }
 
     /// <returns>The paths within the folder of what it wrote.</returns>

@@ -22,7 +22,8 @@ public sealed class ResourceEstimateTests
     public void A_cluster_must_have_room_for_whole_shards(double[] shares, string? refusal)
     {
         var estimate = Of("penna --set capacity=3e7 --set shards=3");
-        var error = Record.Exception(() => estimate.RequireMemory([.. shares.Select(share => (long)(share * estimate.LargestMemoryBytes))]));
+        var machines = Array.ConvertAll(shares, share => (long)(share * estimate.LargestMemoryBytes));
+        var error = Record.Exception(() => estimate.RequireMemory(machines));
         Assert.True(refusal is null ? error is null : error is TooLargeException && error.Message.Contains(refusal), error?.Message);
     }
 

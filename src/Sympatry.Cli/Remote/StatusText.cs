@@ -97,7 +97,8 @@ internal static class StatusText
         : run.StepsPerSecond < 100 ? Number(run.StepsPerSecond, 3)
         : Wording.Count(run.StepsPerSecond);
 
-    private static string Checkpoint(RunStatus run) => !run.State.IsOver() && run.CheckpointAgeSeconds is { } age ? $"{Duration(age)} ago" : None;
+    private static string Checkpoint(RunStatus run) =>
+        !run.State.IsOver() && run.CheckpointAgeSeconds is { } age ? $"{Duration(age)} ago" : None;
 
     private static string Number(double? value, int digits) => value?.ToString($"g{digits}", CultureInfo.InvariantCulture) ?? None;
 

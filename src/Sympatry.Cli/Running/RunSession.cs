@@ -80,7 +80,7 @@ internal sealed class RunSession(OutputFolder folder, IRunHost host, RunOptions 
             if (status.State.IsOver())
                 return status;
             // The end of a short run is noticed at once, and a long one is asked seldom.
-            await Task.Delay((int)Math.Clamp(elapsed.ElapsedMilliseconds / 200, 20, 500), stop.Token);
+            await Task.Delay((int)Math.Clamp(elapsed.ElapsedMilliseconds / 100, 10, 500), stop.Token);
         }
     }
 }

@@ -91,7 +91,7 @@ internal sealed class RunningOptions
             parsed.GetValue(output) ?? defaultFolder ?? OutputFolder.DefaultFor(experiment), experiment, farthest);
         Console.SetError(new HangUpProofWriter(Console.Error));
         if (server is null)
-            new Thread(Report.WarmUp) { IsBackground = true }.Start();
+            WarmUp.Start(experiment);
         IRunHost host = server is null ? new EmbeddedHost(folder, results.Threads, serve) : new ServerHost(folder, server);
         return new RunSession(folder, host, options, results, IsQuiet(parsed));
     }

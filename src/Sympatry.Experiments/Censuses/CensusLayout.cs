@@ -102,7 +102,8 @@ internal sealed record CensusLayout(IReadOnlyList<int> Species, IReadOnlyList<in
             List<int> whole = [.. numbers.Where(columns.IsWhole)];
             if (whole is [_] && !repeats)
                 return whole;
-            var mayCount = columns.All.Except(sites).Where(columns.IsWhole).Any(column => CensusHeaders.IsPluralSite(columns.Names[column]));
+            var mayCount = columns.All.Except(sites).Where(columns.IsWhole)
+                .Any(column => CensusHeaders.IsPluralSite(columns.Names[column]));
             return whole.Count == 0 && repeats && layout is null && !mayCount ? [] : throw Unclear("which column holds the counts");
         }
 

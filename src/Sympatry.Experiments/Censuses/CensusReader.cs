@@ -111,7 +111,8 @@ internal sealed class CensusReader
         if ((double)abundances.Count * BytesPerSpecies > memoryBytes)
         {
             throw table.Error(
-                $"it has over {Wording.Count(abundances.Count)} species, and the limit on this machine's memory is {Wording.Bytes(memoryBytes)}.");
+                $"it has over {Wording.Count(abundances.Count)} species, "
+                + $"and the limit on this machine's memory is {Wording.Bytes(memoryBytes)}.");
         }
         abundances.Add(0);
         fitness.Add(double.NaN);

@@ -9,8 +9,9 @@ internal static class DemeFigures
 {
     private const int MostPanels = 6, MostCurves = 6;
 
+    // One at a time, so that the first is drawn while the others are worked out.
     public static IEnumerable<Figure> Of(IRunData run) =>
-        new[] { Fields(run), Genotypes(run), FieldsInTime(run), StabilityFunctions(run) }.OfType<Figure>();
+        new Func<IRunData, Figure?>[] { Fields, Genotypes, FieldsInTime, StabilityFunctions }.Select(make => make(run)).OfType<Figure>();
 
     private static Figure? Fields(IRunData run) => FigureOf(
         "fields",

@@ -43,7 +43,7 @@ internal sealed class DemeModel : Model
         return new Dictionary<string, Value> { ["width"] = new NumberValue(start.Width), ["height"] = new NumberValue(start.Height) };
     }
 
-    public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => new DemeTheory().Predict;
+    public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => DemeTheory.Predict;
 
     public override double CriticalValue(string parameter, ParameterValues values) => DemeTheory.CriticalValue(parameter, values);
 

@@ -10,6 +10,9 @@ internal sealed class SweepFigures
 {
     private const int MostCurves = 6;
 
+    // The standard deviation of two values is mostly noise.
+    private const int LeastReplicasForSpread = 3;
+
     private readonly RunData run;
     private readonly ShownAxis axis;
     private readonly SweepScale scale;
@@ -53,7 +56,7 @@ internal sealed class SweepFigures
     {
         var mean = Means(Order);
         var caption = $"The order parameter {Order} against {axis.Label}. {Reading([mean])}";
-        if (!run.Shown.Any(point => point.Summary($"{Order}_sd") > 0))
+        if (run.Experiment.Replicas < LeastReplicasForSpread || !run.Shown.Any(point => point.Summary($"{Order}_sd") > 0))
             return new("order-parameter", caption, [mean]);
 
         var curves = lines.Select((line, colour) => Named(line.Simulated(colour, row => row[$"{Order}_sd"])));

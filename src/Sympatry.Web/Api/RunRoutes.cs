@@ -26,7 +26,7 @@ internal sealed class RunRoutes(ClusterClient cluster, CancellationToken stoppin
             .Named("delete_run", "Removes a run and its records.", 404, 503);
         MapControl(routes, "pause", RunCommand.Pause, "Checkpoints a run and frees its threads.");
         routes.MapPost("/runs/{id}/resume", ResumeAsync)
-            .Named("resume_run", "Carries on with a paused run, or tries a failed one again. Options replace the run's.", 400, 404, 409, 503);
+            .Named("resume_run", "Carries on with a paused or failed run. Any options replace the run's.", 400, 404, 409, 503);
         MapControl(routes, "cancel", RunCommand.Cancel, "Stops a run for good, and keeps its finished simulations.");
     }
 

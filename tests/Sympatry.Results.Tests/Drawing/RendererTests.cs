@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text;
 using System.Xml.Linq;
 using SkiaSharp;
@@ -20,6 +21,17 @@ public sealed class RendererTests
         var (first, last) = (Patch(picture, 1, before: 870), Patch(picture, 0.5, before: 870));
         Assert.InRange(first.Width - first.Height, -2, 2);
         Assert.Equal((6, 3), ((int)Math.Round((first.Left - last.Left) / 96.0), (int)Math.Round((last.Top - first.Top) / 96.0)));
+    }
+
+    [Fact]
+    public void Drawing_needs_no_HarfBuzz_which_the_package_leaves_out()
+    {
+        Svg(new Chart("אבג", new("β_c"), new("⟨n⟩"), [new("a", CurveStyle.Points, 0, [1, 2], [3, 4])]));
+
+        using var self = Process.GetCurrentProcess();
+        var loaded = self.Modules.Cast<ProcessModule>().Select(module => module.ModuleName).ToList();
+        Assert.Contains(loaded, name => name.StartsWith("libSkiaSharp", StringComparison.Ordinal));
+        Assert.DoesNotContain(loaded, name => name.StartsWith("libHarfBuzzSharp", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -31,8 +31,8 @@ public sealed class SweepFigureTests : IDisposable
     [Fact]
     public void The_spread_is_drawn_only_where_replicas_differ()
     {
-        Assert.Equal(2, Draw("birth-death", "replicas=2", "beta=0,1")["order-parameter"].Panels.Count);
-        Assert.Single(Draw("mean-field", "replicas=2", "competition=0,1")["order-parameter"].Panels);
+        Assert.Equal(2, Draw("birth-death", "replicas=3", "beta=0,1")["order-parameter"].Panels.Count);
+        Assert.Single(Draw("mean-field", "replicas=3", "competition=0,1")["order-parameter"].Panels);
     }
 
     [Fact]

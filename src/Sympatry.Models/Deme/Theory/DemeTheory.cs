@@ -6,12 +6,12 @@ using Sympatry.Models.Theories;
 namespace Sympatry.Models.Deme.Theory;
 
 /// <summary>The linear stability of the uniform state: the paper's equations 10 to 33.</summary>
-internal sealed class DemeTheory
+internal static class DemeTheory
 {
     private const double None = double.NaN;
     private const string LaterDip = "The first dip of h(k) is stable, but a later one is negative, so demes form at a shorter wavelength.";
 
-    private readonly Memo<Stability, double> criticalSmoothings = new(capacity: 10_000);
+    private static readonly Memo<Stability, double> CriticalSmoothings = new(capacity: 10_000);
 
     public static IReadOnlyList<TheoryColumn> Columns { get; } =
     [
@@ -43,7 +43,7 @@ internal sealed class DemeTheory
         }
     }
 
-    public Prediction Predict(ParameterValues values)
+    public static Prediction Predict(ParameterValues values)
     {
         var rules = new DemeRules(values);
         // Extinction is then the only uniform state, and it attracts every other.
@@ -57,7 +57,7 @@ internal sealed class DemeTheory
             var formsDemes = dips.Any(dip => dip.Height < 0);
             var growth = 1 - ((1 - rules.MeanSurvival) * height);
             return new Prediction(
-                [.. uniform, height, wavenumber, Math.Tau / wavenumber, growth, formsDemes ? 1 : 0, Remembered(stability.WithSmoothing(0))],
+                [.. uniform, height, wavenumber, Math.Tau / wavenumber, growth, formsDemes ? 1 : 0, CriticalSmoothing(stability)],
                 formsDemes && height >= 0 ? LaterDip : null);
         }
         catch (NonConvergenceException)
@@ -66,7 +66,10 @@ internal sealed class DemeTheory
         }
     }
 
-    private static double CriticalSmoothing(Stability stability)
+    private static double CriticalSmoothing(Stability stability) =>
+        CriticalSmoothings.Get(stability.WithSmoothing(0), FindCriticalSmoothing);
+
+    private static double FindCriticalSmoothing(Stability stability)
     {
         double Margin(double smoothing) => stability.WithSmoothing(smoothing).Margin();
         if (!(Margin(0) < 0))
@@ -93,6 +96,4 @@ internal sealed class DemeTheory
 
     private static IEnumerable<double> Doublings(double from, double to) =>
         Enumerable.Range(0, 32).Select(doublings => Math.ScaleB(from, doublings)).TakeWhile(value => value <= to);
-
-    private double Remembered(Stability sharp) => criticalSmoothings.Get(sharp, CriticalSmoothing);
 }
