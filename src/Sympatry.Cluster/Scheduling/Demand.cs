@@ -8,6 +8,8 @@ internal sealed record Demand(int Units, int UsefulParts, double MemoryBytes, do
     // A part with less work than this in a step would spend longer waiting for the network.
     private const double LeastRemoteStepSeconds = 0.001;
 
+    public int MostParts { get; private init; } = Units;
+
     public static Demand Of(Experiment experiment, int point)
     {
         var scenario = experiment.Model.Configure(experiment.PointAt(point).Values);
@@ -21,14 +23,15 @@ internal sealed record Demand(int Units, int UsefulParts, double MemoryBytes, do
 
     public double MemoryIn(int parts) => MemoryBytes + ((parts - 1) * PartBytes);
 
-    /// <summary>The most parts whose halos fit beside it in so much memory.</summary>
-    public int PartsWithin(double bytes) => PartBytes > 0 ? (int)Math.Clamp(1 + ((bytes - MemoryBytes) / PartBytes), 1, Units) : Units;
+    /// <summary>The same, held to the parts whose halos fit beside it in so much memory.</summary>
+    public Demand Within(double bytes) =>
+        PartBytes > 0 ? this with { MostParts = (int)Math.Clamp(1 + ((bytes - MemoryBytes) / PartBytes), 1, MostParts) } : this;
 
     /// <summary>The most threads that it can use on one node.</summary>
-    public int ThreadsOnOneNode(int? tiles) => Math.Min(tiles ?? UsefulParts, Units);
+    public int ThreadsOnOneNode(int? tiles) => Math.Min(tiles ?? UsefulParts, MostParts);
 
     /// <summary>The most threads that it can use across nodes. Tiles that the user asked for spread however short a step is.</summary>
     public int ThreadsAcrossNodes(int? tiles) => tiles is null
-        ? (int)Math.Clamp(StepSeconds / LeastRemoteStepSeconds, 1, Math.Min(UsefulParts, Status.RunOptions.MostTiles))
+        ? (int)Math.Clamp(StepSeconds / LeastRemoteStepSeconds, 1, Math.Min(ThreadsOnOneNode(null), Status.RunOptions.MostTiles))
         : ThreadsOnOneNode(tiles);
 }

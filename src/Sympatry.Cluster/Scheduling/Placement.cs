@@ -36,7 +36,7 @@ internal static class Placement
 
     private static Claim ClaimOn(Room room, Demand demand, int threads, int? tiles)
     {
-        var parts = Math.Min(tiles ?? threads, demand.PartsWithin(room.FreeBytes));
+        var parts = Math.Min(tiles ?? threads, demand.Within(room.FreeBytes).MostParts);
         return new Claim(room.Node, Math.Min(threads, parts), parts, demand.MemoryIn(parts));
     }
 
@@ -48,14 +48,16 @@ internal static class Placement
             taken.Add((room, Math.Min(room.FreeThreads, threads)));
             threads -= taken[^1].Threads;
         }
-        var parts = Math.Min(tiles ?? taken.Sum(each => each.Threads), demand.Units);
+        var parts = Math.Min(tiles ?? taken.Sum(each => each.Threads), demand.MostParts);
         return Deal(taken, parts, each => each.Threads, demand with { MemoryBytes = demand.MemoryIn(parts) });
     }
 
     private static Claim[]? ByMemory(List<Room> open, Demand demand, int? tiles)
     {
-        List<(Room Room, int Threads)> taken =
-            [.. open.OrderByDescending(room => room.FreeBytes).Take(demand.Units).Select(room => (room, room.FreeThreads))];
+        // Every node that is taken gets a part, so it must hold the smallest.
+        var least = demand.MemoryBytes / Math.Min(demand.Units, RunOptions.MostTiles);
+        var roomy = open.Where(room => room.FreeBytes >= least).OrderByDescending(room => room.FreeBytes);
+        List<(Room Room, int Threads)> taken = [.. roomy.Take(demand.Units).Select(room => (room, room.FreeThreads))];
         var asked = Math.Min(Math.Max(tiles ?? taken.Sum(each => each.Threads), taken.Count), demand.Units);
         var finer = Math.Min(Math.Max(asked, PartsForEachNodeByMemory * taken.Count), demand.Units);
         var finest = Math.Min(Math.Max(finer, RunOptions.MostTiles), demand.Units);

@@ -32,11 +32,13 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, IEnumerable<Job> 
         return started;
     }
 
+    private static double SpareBytes(Share share, List<Job> working) => share.MemoryBytes - working.Sum(job => job.MemoryBytes);
+
     private Appetite AppetiteOf(Contender run)
     {
         var (threads, memory) = (
             run.Jobs.Sum(job => (double)MostThreads(job.Demand, run)),
-            run.Jobs.Select(job => job.MemoryBytes).DefaultIfEmpty().Max());
+            run.Jobs.Select(job => job.Demand.MemoryBytes).DefaultIfEmpty().Max());
         if (run.Backlog.Waiting > 0)
         {
             var next = run.Backlog.DemandOf(run.Backlog.FirstWaiting);
@@ -57,7 +59,9 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, IEnumerable<Job> 
     {
         for (var working = Working(run); working.Count > 0; working.RemoveAt(working.Count - 1))
         {
-            var overMemory = working.Count > 1 && working.Sum(job => job.MemoryBytes) > share.MemoryBytes;
+            // A lone simulation can give up the memory of its halos, and no more.
+            var least = working is [var lone] ? 1.001 * lone.Demand.MemoryBytes : 0;
+            var overMemory = working.Sum(job => job.MemoryBytes) > Math.Max(share.MemoryBytes, least);
             if (working.Sum(job => job.Threads) <= share.Threads && !overMemory)
                 return;
             working[^1].Stopping = true;
@@ -68,15 +72,14 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, IEnumerable<Job> 
     {
         var (backlog, working, first) = (run.Backlog, Working(run), run.Backlog.FirstWaiting);
         var demand = backlog.DemandOf(first);
-        var spare = share.Threads - working.Sum(job => job.Threads);
-        if (spare <= 0 || (working.Count > 0 && working.Sum(job => job.MemoryBytes) + demand.MemoryBytes > share.MemoryBytes))
+        var (spare, spareBytes) = (share.Threads - working.Sum(job => job.Threads), SpareBytes(share, working));
+        if (spare <= 0 || (working.Count > 0 && demand.MemoryBytes > spareBytes))
             return null;
 
         // Whole simulations side by side need no messages, so one is cut only when there are more threads than simulations that fit.
-        var sideBySide = (int)Math.Clamp(
-            ((share.MemoryBytes - working.Sum(job => job.MemoryBytes)) / Math.Max(demand.MemoryBytes, 1)), 1, backlog.Waiting);
-        var wanted = Math.Min(run.Options.Tiles is null ? (spare + sideBySide - 1) / sideBySide : spare, MostThreads(demand, run));
-        var claims = Placement.Find(rooms, demand, wanted, run.Options.Tiles);
+        var sideBySide = run.Options.Tiles is null ? (int)Math.Clamp(spareBytes / Math.Max(demand.MemoryBytes, 1), 1, backlog.Waiting) : 1;
+        var wanted = Math.Min((spare + sideBySide - 1) / sideBySide, MostThreads(demand, run));
+        var claims = Placement.Find(rooms, demand.Within(spareBytes / sideBySide), wanted, run.Options.Tiles);
         var moreIsComing = jobs.Any(job => job.Stopping);
         if (claims is null || (moreIsComing && claims.Sum(claim => claim.Threads) < wanted))
             return null;
@@ -106,9 +109,9 @@ internal sealed class Scheduler(IReadOnlyList<Contender> runs, IEnumerable<Job> 
             var freed = rooms.ConvertAll(room => job.Spec.Claims.FirstOrDefault(claim => claim.Node == room.Node) is { } own
                 ? room.Less(own with { Threads = -own.Threads, MemoryBytes = -own.MemoryBytes })
                 : room);
-            if (secondsLeft < LeastSecondsLeft
-                || !(Placement.Find(freed, job.Demand, job.Threads + spare, run.Options.Tiles)?.Sum(claim => claim.Threads)
-                    >= LeastGain * job.Threads))
+            var demand = job.Demand.Within(SpareBytes(share, working) + job.MemoryBytes);
+            var threads = Placement.Find(freed, demand, job.Threads + spare, run.Options.Tiles)?.Sum(claim => claim.Threads) ?? 0;
+            if (secondsLeft < LeastSecondsLeft || threads < LeastGain * job.Threads)
                 continue;
             job.Stopping = true;
             return;

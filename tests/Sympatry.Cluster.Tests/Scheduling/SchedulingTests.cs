@@ -44,6 +44,24 @@ public sealed class SchedulingTests
         var job = Assert.Single(JobsOf(run));
         Assert.InRange(job.Parts.Length, 2, 8);
         Assert.InRange(job.MemoryBytes, job.Demand.MemoryIn(job.Parts.Length), 1 << 30);
+
+        // The halos give way to a run that comes later, and then nothing is stopped again.
+        var later = Submit(LargeLattice);
+        Pass(3);
+        Job[] settled = [Assert.Single(JobsOf(run)), Assert.Single(JobsOf(later))];
+        Pass(60);
+        Assert.Equal(settled, JobsOf(run).Concat(JobsOf(later)));
+    }
+
+    [Fact]
+    public void A_node_too_small_for_one_shard_is_left_out()
+    {
+        const string Sharded = "model = \"penna\"\n[parameters]\ncapacity = 3e7\nshards = 3";
+        var needed = Demand.Of(Samples.Load(Sharded), 0).MemoryBytes;
+        foreach (var (address, share) in new[] { ("a", 0.7), ("b", 0.4), ("c", 0.1) })
+            AddNode(address, 1, (long)(share * needed));
+
+        Assert.Equal(["a", "a", "b"], Assert.Single(JobsOf(Submit(Sharded))).Parts.Select(part => part.Node.Address));
     }
 
     [Fact]
