@@ -18,7 +18,7 @@ internal sealed class CensusColumns
         var top = FindHeader(head, named);
         Header = top < 0 ? null : head[top];
         var first = top < 0 ? Math.Max(0, head.FindIndex(row => IsData(row, UsualWidth(head)))) : top + 1;
-        sample = [.. head.Skip(first).SkipWhile((row, index) => index == 0 && IsUnits(row)).Where(row => !Labels.IsTotal(row[0]))];
+        sample = [.. head.Skip(first).SkipWhile((row, index) => index == 0 && IsUnits(row)).Where(row => !Labels.IsWordForTotal(row[0]))];
         if (sample.Count == 0)
             throw table.Error("there is a header, but there are no rows below it.");
         FirstLine = sample[0].Line;

@@ -94,11 +94,11 @@ internal sealed record CensusLayout(IReadOnlyList<int> Species, IReadOnlyList<in
             if (layout == Individuals)
                 return [];
             List<int> parts = [.. numbers.Where(column => !columns.IsTotal(column))];
-            if (layout == SpeciesBySites || (layout is null && AreNumberedSites(parts)))
+            var repeats = species is not null && columns.Repeats(species.Value);
+            if (layout == SpeciesBySites || (layout is null && !repeats && AreNumberedSites(parts)))
                 return parts.Count > 0 ? parts : throw Unclear("where the counts are");
 
             // Beside species that repeat, a column of whole numbers may be a count or a measurement, such as an age.
-            var repeats = species is not null && columns.Repeats(species.Value);
             List<int> whole = [.. numbers.Where(columns.IsWhole)];
             if (whole is [_] && !repeats)
                 return whole;

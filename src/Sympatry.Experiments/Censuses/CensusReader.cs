@@ -24,6 +24,7 @@ internal sealed class CensusReader
     private readonly List<double> fitness = [];
     private readonly int[] speciesOfColumn;
     private long individuals;
+    private long individualsAtLastTotal;
     private int rows;
     private int totalRows;
     private int emptyCells;
@@ -51,7 +52,7 @@ internal sealed class CensusReader
         foreach (var row in Body)
         {
             if (IsTotal(row))
-                totalRows++;
+                (totalRows, individualsAtLastTotal) = (totalRows + 1, individuals);
             else
                 Add(row);
         }
@@ -66,8 +67,12 @@ internal sealed class CensusReader
     {
         var named = layout.Species is [.., var name] && row[name] != "";
         var label = named ? row[layout.Species[^1]] : row[0];
-        return Labels.IsTotal(label) || (!named && row.Cells.Any(Labels.IsWordForTotal))
-            || (label == Labels.Margin && rows > 1 && layout.Counts.Sum(column => (double)CountIn(row, column)) == individuals);
+        if (named ? Labels.IsTotal(label) : row.Cells.Any(Labels.IsWordForTotal))
+            return true;
+        // "Total exclusion" may be a site and "All" a species, so their numbers must be a sum too.
+        return rows > 0 && (label == Labels.Margin || Labels.IsTotal(label))
+            && layout.Counts.Sum(column => (double)CountIn(row, column)) is > 0 and var sum
+            && (sum == individuals || sum == individuals - individualsAtLastTotal);
     }
 
     private void Add(Row row)

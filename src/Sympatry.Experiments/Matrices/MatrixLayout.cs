@@ -15,7 +15,7 @@ internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool 
         var (givenHeader, givenLabels) = (Switch(options, "header"), Switch(options, "row_labels"));
         var cells = table.Head.Where(row => row.Cells.Any(CellNumbers.IsNumber)).CountBy(row => row.Width)
             .OrderByDescending(width => width.Value).ThenByDescending(width => width.Key).Select(width => width.Key).FirstOrDefault();
-        List<Row> rows = [.. table.Head.Where(row => !Labels.IsTotal(row[0]))];
+        List<Row> rows = [.. table.Head.Where(row => !Labels.IsWordForTotal(row[0]))];
         var first = rows.Index().Where(each => !IsHeading(each.Item, cells) || IsCutShort(rows, each.Index, cells))
             .Select(each => each.Index).FirstOrDefault(-1);
         if (first < 0 || cells == 0)
@@ -45,7 +45,8 @@ internal sealed record MatrixLayout(int FirstLine, int Width, bool Header, bool 
     private static bool IsCutShort(List<Row> rows, int index, int cells) =>
         rows[index] is var row && row[0] is [not '#', ..] and [.., not ':'] && row.Filled.Skip(1).All(CellNumbers.IsNumber)
         && row.Filled.Count(CellNumbers.IsNumber) is > 0 and var numbers
-        && (numbers > 1 || (index > 0 && rows[index - 1].Width >= cells)) && rows.Skip(index + 1).Take(1).All(below => IsWord(below[0]));
+        && (numbers > 1 || (index > 0 && rows[index - 1].Width >= cells))
+        && rows.Skip(index + 1).Take(1).All(below => IsWord(below[0]) && below.Filled.Any(CellNumbers.IsNumber));
 
     private static bool Heads(Row row, int cells) => row.Width >= cells || (row.Width == cells - 1 && cells > 2 && row.Filled.All(IsWord));
 

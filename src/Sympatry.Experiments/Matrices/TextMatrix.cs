@@ -11,7 +11,7 @@ internal static class TextMatrix
     {
         var layout = MatrixLayout.Of(table, options);
         var body = table.Rows().Where(row => row.Line >= layout.FirstLine);
-        var rows = body.Where(row => !Labels.IsTotal(row[0]));
+        var rows = body.Where(row => !Labels.IsWordForTotal(row[0]));
         var (skip, width) = (layout.RowLabels ? 1 : 0, layout.Width);
         var cells = skip + width + (layout.Totals ? 1 : 0);
 
@@ -19,7 +19,7 @@ internal static class TextMatrix
         var (height, totals) = (0, layout.Totals);
         foreach (var row in body)
         {
-            if (Labels.IsTotal(row[0]))
+            if (Labels.IsWordForTotal(row[0]))
                 totals = true;
             else if (row.Width > cells || row.Cells.Length < cells)
                 throw table.Error(row, $"this row has {Wording.Count(row.Width, "cell")}, but the others have {cells}.");

@@ -11,6 +11,7 @@ namespace Sympatry.Experiments.Tables;
 internal sealed class Table
 {
     private const int HeadRows = 200;
+    private const int LongestTitleRows = 8;
     private const int HeadCells = 500_000;
     private const int LongestCell = 1 << 20;
     private const int LongestLineBytes = 32 << 20;
@@ -45,7 +46,7 @@ internal sealed class Table
     /// <summary>Every row that holds something, with its cells trimmed.</summary>
     public IEnumerable<Row> Rows()
     {
-        var (line, widest) = (1, 0);
+        var (line, given, pastHeader) = (1, 0, false);
         using var parser = new CsvParser(text.Open(), new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             Delimiter = Separator.ToString(),
@@ -62,9 +63,9 @@ internal sealed class Table
             for (var index = 0; index < cells.Length; index++)
                 cells[index] = cells[index].Trim().Trim('\uFEFF', '\u200B', '\u001A');
             var row = new Row(line, Separator == ' ' ? Array.FindAll(cells, cell => cell != "") : cells);
-            if (row.Width == 0 || IsDecoration(row) || IsComment(row, widest))
+            if (row.Width == 0 || IsDecoration(row) || IsComment(row, pastHeader))
                 continue;
-            widest = Math.Max(widest, row.Width);
+            pastHeader = pastHeader || ++given > LongestTitleRows || (row[0] is not [.., ':'] && row.Filled.Any(CellNumbers.IsNumber));
             yield return row;
         }
     }
@@ -89,8 +90,8 @@ internal sealed class Table
         row[0].StartsWith("```", StringComparison.Ordinal) || (row.Width == 1 && row[0] is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', ..]);
 
     // A comment may hold the separator. But "# of stems" may head a column, and "# 12" may name a species.
-    private bool IsComment(Row row, int widestAbove) => row[0] is ['#', ' ', .. var text]
-        ? row.Width == 1 || (!CellNumbers.IsNumber(text) && (widestAbove >= row.Width || row.Filled.Any(CellNumbers.IsNumber)))
+    private bool IsComment(Row row, bool pastHeader) => row[0] is ['#', ' ', .. var text]
+        ? row.Width == 1 || (!CellNumbers.IsNumber(text) && (pastHeader || row.Filled.Any(CellNumbers.IsNumber)))
         : Separator == ' ' && row[0] == "#";
 
     private void RequireShortLines(ReadOnlySpan<byte> content)

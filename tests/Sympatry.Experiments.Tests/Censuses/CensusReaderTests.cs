@@ -47,6 +47,10 @@ public sealed class CensusReaderTests
     [InlineData("plot,Que,Fra,All\n1,1000,0,10\n2,200,3,7", "by 3 species")]
     [InlineData("plot,oak,NA,ash,notes\n1,1000,0,10,total cover low\n2,200,3,7,", "2 rows by 3 species")]
     [InlineData("species,Site1,site_2\noak,1000,200\nNA,0,3\nash,10,7", "species by sites")]
+    [InlineData("treatment,species,count\nTotal exclusion,oak,1000\nControl,oak,200\nControl,NA,3\nControl,ash,17", "an observation")]
+    [InlineData("plot,oak,NA,ash\nTotal exclusion,1000,0,10\nControl,200,3,7\nTotal stems,1200,3,17", "2 rows by 3 species")]
+    [InlineData("# Oak wood, Kent, UK\n# species,year,count\noak,2020,1200\nNA,2020,3\nash,2020,17", "counts in 'count'")]
+    [InlineData("Site:,North\n# of stems,species\n1200,oak\n3,NA\n17,ash", "counts in '# of stems'")]
     public void Every_way_of_saving_one_census_gives_the_same_counts_and_says_what_was_assumed(string text, string reading)
     {
         var (census, assumed) = Read(text);
@@ -57,6 +61,7 @@ public sealed class CensusReaderTests
     [Theory]
     [InlineData("species\nred oak\nNA\nred oak", "")]
     [InlineData("tag,species,dbh\n1,oak,10.5\n2,ash,3.25\n3,oak,7", "")]
+    [InlineData("tag,species,census1,census2\n1,oak,10.5,11.5\n2,ash,3.25,3.5\n3,oak,7,7.5", "")]
     [InlineData("species,age\noak,10\nash,3\noak,7", "layout=individuals")]
     [InlineData("code,queens,workers\noak,5,2\nash,5,1", "species=CODE abundance=Workers")]
     [InlineData("7,oak,2\n8,ash,1", "species=2 abundance=3")]

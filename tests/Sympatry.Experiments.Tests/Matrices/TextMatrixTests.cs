@@ -30,6 +30,7 @@ public sealed class TextMatrixTests
     [InlineData(",a,b,c,Total\nr1,0.5,1,0,1.5\nr2,2,0.25,1200,1202.25\nTotal,2.5,1.25,1200,1203.75")]
     [InlineData("Plot, 3\n,a,b,c\nr1,0.5,1,0\nr2,2,0.25,1200")]
     [InlineData("# seed, 1, 2\n0.5,1,0\n2,0.25,1200")]
+    [InlineData("Size,2\nSeeds,2,3\n,V1,V2,V3\nTotal shade,0.5,1,0\nr2,2,0.25,1200")]
     public void Every_way_of_saving_one_matrix_gives_the_same_rows_and_columns(string text)
     {
         var field = Read(text);
