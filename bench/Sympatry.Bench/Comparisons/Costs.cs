@@ -14,6 +14,7 @@ internal static class Costs
         Overhead(rig, "a 4096² lattice", Workload.Deme(4096, 0.5, 20)),
         Overhead(rig, "birth-death at N = 1000", Workload.BirthDeath(1000, 2, 2000)),
         Overhead(rig, "penna at C = 10⁵", Workload.Penna(100_000, 1, 2000)),
+        Dashboards(rig, "a 1024² lattice", Workload.Deme(1024, 0.5, 200)),
         Gaps(0),
         Gaps(0.5),
         Tiny(rig),
@@ -46,6 +47,18 @@ internal static class Costs
         run.WaitUntil(() => (metrics = rig.Get($"{url}/metrics")) != "" && Total("checkpoints") >= 4);
         return (Total("checkpoint_seconds") / Total("checkpoints"))!.Value;
     }
+
+    private static Comparison Dashboards(Rig rig, string name, Workload workload) => new($"dashboards, {name}", () =>
+    {
+        using EndlessRun calm = EndlessRun.Frozen(rig, workload), watched = EndlessRun.Frozen(rig, workload);
+        using var done = new CancellationTokenSource();
+        var pages = Task.WhenAll(Enumerable.Range(0, 20).Select(_ => watched.WatchAsync(done.Token)));
+        var paces = Pace.InTurns(() => Pace.Of(calm), () => Pace.Of(watched));
+        done.Cancel();
+        watched.Freeze(false);
+        pages.Wait();
+        return [new("% slower with twenty open", 100 * ((paces[0] / paces[1]) - 1), "< 5")];
+    });
 
     // A lattice's place in memory and in the order moves its time by a percent. So the two swap their states, and each plays both ages.
     private static Comparison Gaps(double smoothing) => new($"gaps, α = {smoothing}", () =>

@@ -41,6 +41,14 @@ internal sealed class EndlessRun(Rig rig, Child[] processes) : IDisposable
         return processes[0].WaitFor<double?>(() => Steps is var now && now > before ? now : null)!.Value;
     }
 
+    /// <summary>Asks for what a dashboard does, as often as it does.</summary>
+    public async Task WatchAsync(CancellationToken done)
+    {
+        var id = Regex.Match(await rig.GetAsync($"{urls[0]}/runs"), "\"id\": ?\"(\\w+)").Groups[1].Value;
+        for (; !done.IsCancellationRequested; await Task.Delay(1000, CancellationToken.None))
+            await rig.GetAsync($"{urls[0]}/live?run={id}");
+    }
+
     public void Dispose() => Array.ForEach(processes, process => process.Dispose());
 
     private void Settle(Workload workload)

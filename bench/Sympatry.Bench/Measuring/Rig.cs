@@ -24,7 +24,9 @@ internal sealed class Rig(string built) : IDisposable
         return [.. Enumerable.Range(0, nodes).Select(_ => Start(Tool, Arguments(), folder))];
     }
 
-    public string Get(string url) => http.GetStringAsync(url).GetAwaiter().GetResult();
+    public Task<string> GetAsync(string url) => http.GetStringAsync(url);
+
+    public string Get(string url) => GetAsync(url).GetAwaiter().GetResult();
 
     /// <param name="read">Takes something from its folder before that is deleted.</param>
     public (double Seconds, double PeakBytes) Time(
