@@ -28,7 +28,7 @@ internal static class FetchCommand
         using var client = server.Connect(parsed);
         var experiment = await client.ExperimentAsync(id, ModelCatalog.All, CancellationToken.None);
         using var folder = OutputFolder.Claim(path ?? OutputFolder.DefaultFor(experiment), experiment);
-        if (Provenance.Read(folder.Path) is { } held && held.RunId != id
+        if (ReadIfSound(folder.Path) is { } held && held.RunId != id
             && (await client.ProgressAsync(id, CancellationToken.None)).SimulationsDone is var done && done < held.Finished)
         {
             throw new BadInputException(
@@ -41,5 +41,18 @@ internal static class FetchCommand
         foreach (var note in Provenance.Read(folder.Path)!.NotesFor(experiment))
             Console.Error.WriteLine(note);
         Console.Out.WriteLine($"The results are in {folder.Path}");
+    }
+
+    // Fetching again is how a damaged one is mended.
+    private static Provenance? ReadIfSound(string folder)
+    {
+        try
+        {
+            return Provenance.Read(folder);
+        }
+        catch (DamagedResultException)
+        {
+            return null;
+        }
     }
 }

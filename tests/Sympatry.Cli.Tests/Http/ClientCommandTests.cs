@@ -74,6 +74,10 @@ public sealed class ClientCommandTests(ServedNode node) : IDisposable
 
         Assert.Contains("holds 1 simulation of another run", (await RunAsync("fetch", id, "--out", "out")).Refused());
         Assert.Equal(finished, workspace.Hashes("out"));
+
+        workspace.Write("out/provenance.json", "damaged");
+        (await RunAsync("fetch", id, "--out", "out")).Succeeded();
+        Assert.Equal(id, RunIdIn("out"));
     }
 
     [Fact]

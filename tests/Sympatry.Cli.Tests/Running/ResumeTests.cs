@@ -17,6 +17,8 @@ public sealed class ResumeTests : IDisposable
     internal async Task A_run_that_is_ended_twice_carries_on_from_its_checkpoints_to_the_bytes_of_an_undisturbed_one(
         string experiment, int steps, Signal signal)
     {
+        Assert.SkipWhen(signal == Signal.Hup && IgnoresHangUps(), "Under nohup, every command ignores SIGHUP, as it should.");
+
         // A machine so fast that the run is over before the signal gets a longer run.
         string[] command;
         do
@@ -54,6 +56,9 @@ public sealed class ResumeTests : IDisposable
     }
 
     public void Dispose() => workspace.Dispose();
+
+    private static bool IgnoresHangUps() => File.ReadLines("/proc/self/status")
+        .Any(line => line.Split('\t') is ["SigIgn:", var signals] && (Convert.ToUInt64(signals, 16) & 1) != 0);
 
     private async Task<bool> TryEndTwiceAsync(string[] command, Signal signal)
     {
