@@ -79,6 +79,8 @@ internal sealed unsafe class DiscCompiler<T>
         var done = Label();
         Expression[] eachRow =
         [
+            // Tested at the bottom, the loop gets a needless copy of every sum.
+            IfThen(LessThan(PreDecrementAssign(left), Constant(0)), Break(done)),
             .. index == 0 ? Widen(windowOf, kept)
                 : band.HalfWidths.Distinct().Select(half => Assign(windowOf[half], LoadAt(kept, half * T.Count))),
             Assign(outgoing, Grown(sums.Length - 1)),
@@ -88,7 +90,6 @@ internal sealed unsafe class DiscCompiler<T>
             StoreAt(average, 0, band.Weight is { } weight ? Multiply(outgoing, Invoke(nameof(All), Constant(weight))) : outgoing),
             Advance(kept, Vectors(reach + 1)),
             Advance(average, Vectors(1)),
-            IfThen(Equal(PreDecrementAssign(left), Constant(0)), Break(done)),
         ];
         return Block(
             [left, kept, average, outgoing, .. windowOf, .. sums],

@@ -12,7 +12,7 @@ internal sealed unsafe class DiscStepper<T> : Stepper<T>
     private const int Batch = StepPlan.WidestDisc, Kept = 2 * Batch;
 
     private readonly DiscSums bothDiscs, matingDisc;
-    private readonly int reach, matingReach, competitionReach;
+    private readonly int reach, matingReach, competitionReach, prefetchShare;
 
     // In doubles: a gathered row, the unfinished sums and the averages of one vector of columns, and one average of a slab.
     private readonly nint rowPitch, sumsPitch, columnPitch, averagePitch;
@@ -30,6 +30,8 @@ internal sealed unsafe class DiscStepper<T> : Stepper<T>
         sumsPitch = 2 * (matingReach + competitionReach + 1) * T.Count;
         columnPitch = (Kept * T.Count) + StepPlan.Group;
         averagePitch = columnPitch * (plan.SlabWidth / T.Count);
+        if (plan.OutgrowsCache)
+            prefetchShare = Batch * T.Count * rules.Layers / plan.Channels;
         gathered = arena.Take(Batch * rowPitch);
         unfinished = arena.Take(plan.Channels * sumsPitch * (plan.SlabWidth / T.Count));
         windows = arena.Take(Batch * (reach + 1) * T.Count);
@@ -45,8 +47,9 @@ internal sealed unsafe class DiscStepper<T> : Stepper<T>
         for (var row = firstRow; row < endRow; row += Batch)
         {
             var batch = new UnitRange(row, Math.Min(row + Batch, endRow));
+            var prefetcher = new Prefetcher(Plan, present, next, slab, batch.End, bred, prefetchShare);
             for (var channel = Channel.Total; (int)channel < Plan.Channels; channel++)
-                AverageBatch(present, slab, channel, batch, Found(row));
+                AverageBatch(present, slab, channel, batch, Found(row), ref prefetcher);
             for (; bred + reach < batch.End; bred++)
             {
                 var mates = Found(bred + matingReach) + averagePitch;
@@ -56,7 +59,7 @@ internal sealed unsafe class DiscStepper<T> : Stepper<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AverageBatch(Field present, int slab, Channel channel, UnitRange batch, double* into)
+    private void AverageBatch(Field present, int slab, Channel channel, UnitRange batch, double* into, ref Prefetcher prefetcher)
     {
         for (var row = 0; row < batch.Count; row++)
             present.Gather<T>(channel, batch.Start + row, Plan.SegmentStart(slab), Plan.SegmentLength, gathered + (row * rowPitch));
@@ -66,6 +69,7 @@ internal sealed unsafe class DiscStepper<T> : Stepper<T>
         nint rowBytes = rowPitch * sizeof(double), discBytes = averagePitch * sizeof(double);
         for (double* sites = gathered + Plan.Margin, end = sites + Plan.SlabWidth; sites < end; sites += T.Count)
         {
+            prefetcher.Tick();
             sum((nint)sites, rowBytes, batch.Count, (nint)sums, (nint)windows, (nint)into, discBytes);
             sums += sumsPitch;
             into += columnPitch;
