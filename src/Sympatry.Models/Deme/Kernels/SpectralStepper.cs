@@ -65,8 +65,8 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
             var peaks = AverageBatch(window + reach, ref prefetcher);
             for (var lane = 0; lane < Math.Min(T.Count, rows.End - row); lane++)
             {
-                var found = AveragesOf(lane);
-                if (((double*)&peaks)[lane] > LargestTransformedAverage)
+                var found = AveragesOf(lane) with { HasMinus = ((double*)&peaks)[lane] > LargestTransformedAverage };
+                if (found.HasMinus)
                     direct.Average(present, slab, row + lane, found);
                 Breed(present, next, slab, row + lane, found);
             }
@@ -103,15 +103,14 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
     {
         var found = AveragesOf(0);
         SumDown<BothNeighbourhoods>(rings, centre, reach, (T*)found.Mates(Channel.Total), (T*)found.Rivals, ref prefetcher);
-        var peaks = T.Max(TransformBack(found.Rivals), TransformBack(found.Mates(Channel.Total)));
+        T peaks = default;
+        TransformBack(found.Rivals, &peaks);
+        TransformBack(found.Mates(Channel.Total), &peaks);
         for (var channel = 1; channel < transformedChannels; channel++)
         {
-            var total = (T*)found.Mates(Channel.Total);
-            T* plus = (T*)found.Mates((Channel)channel), minus = (T*)found.Mates((Channel)channel + 2);
-            SumDown<MatingOnly>(rings + (channel * ringPitch), centre, matingReach, plus, null, ref prefetcher);
-            TransformBack((double*)plus);
-            for (nint at = 0, count = Plan.SlabWidth; at < count; at++)
-                minus[at] = total[at] - plus[at];
+            var plus = found.Mates((Channel)channel);
+            SumDown<MatingOnly>(rings + (channel * ringPitch), centre, matingReach, (T*)plus, null, ref prefetcher);
+            TransformBack(plus, null);
         }
         return peaks;
     }
@@ -156,17 +155,21 @@ internal sealed unsafe class SpectralStepper<T> : Stepper<T>
         }
     }
 
-    /// <summary>Turns a batch's modes into the averages of the slab, without its margin, and gives each row's largest.</summary>
+    /// <summary>Turns a batch's modes into the averages of the slab, without its margin.</summary>
+    /// <param name="peaks">Raised to each row's largest, unless it is null.</param>
     [MethodImpl(AggressiveOptimization)]
-    private T TransformBack(double* batch)
+    private void TransformBack(double* batch, T* peaks)
     {
         TransposeAll(batch, length, batch, T.Count * T.Count);
         transform.Inverse((T*)batch);
-        T even = default, odd = default;
-        for (T* values = (T*)batch, end = values + length; values < end; values += 4)
-            (even, odd) = (T.Max(even, T.Max(values[0], values[2])), T.Max(odd, T.Max(values[1], values[3])));
+        if (peaks is not null)
+        {
+            T even = *peaks, odd = default;
+            for (T* values = (T*)batch, end = values + length; values < end; values += 4)
+                (even, odd) = (T.Max(even, T.Max(values[0], values[2])), T.Max(odd, T.Max(values[1], values[3])));
+            *peaks = T.Max(even, odd);
+        }
         TransposeAll(batch + (Plan.Margin * T.Count), Plan.SlabWidth, batch, T.Count * T.Count);
-        return T.Max(even, odd);
     }
 
     [MethodImpl(AggressiveOptimization)]

@@ -14,6 +14,9 @@ internal readonly unsafe struct Averages(double* rivals, double* mates, nint pit
 
     public nint Stride => stride;
 
+    /// <summary>Without their own averages, the minus alleles have what the plus alleles leave of the total.</summary>
+    public bool HasMinus { get; init; } = true;
+
     public double* Mates(Channel channel) => mates + ((int)channel * pitch);
 }
 
@@ -79,15 +82,17 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
         double* rivals = averages.Rivals, total = averages.Mates(Channel.Total);
         double* firstPlus = averages.Mates(Channel.FirstPlus), firstMinus = averages.Mates(Channel.FirstMinus);
         double* secondPlus = averages.Mates(Channel.SecondPlus), secondMinus = averages.Mates(Channel.SecondMinus);
-        nint pitch = plan.SlabWidth;
+        var (pitch, hasMinus) = ((nint)plan.SlabWidth, averages.HasMinus);
         fixed (double* survives = survival, breeds = birthRate)
         {
             for (nint column = 0, at = 0; column < columns; column += T.Count, at += averages.Stride)
             {
                 var mates = *(T*)(total + at);
                 var room = T.ZeroIfBelow(Room(crowding, *(T*)(rivals + at)) / mates, mates, leastMates);
-                T plus = Floored(*(T*)(firstPlus + at), leastMates) * room, minus = Floored(*(T*)(firstMinus + at), leastMates) * room;
-                T withPlus = Floored(*(T*)(secondPlus + at), leastMates), withMinus = Floored(*(T*)(secondMinus + at), leastMates);
+                T plus = *(T*)(firstPlus + at), withPlus = *(T*)(secondPlus + at);
+                var minus = Floored(hasMinus ? *(T*)(firstMinus + at) : mates - plus, leastMates) * room;
+                var withMinus = Floored(hasMinus ? *(T*)(secondMinus + at) : mates - withPlus, leastMates);
+                (plus, withPlus) = (Floored(plus, leastMates) * room, Floored(withPlus, leastMates));
                 var site = column;
                 *(T*)(offspring + site) = Next(*(T*)(parents + site), T.All(survives[0]), plus * withPlus, T.All(breeds[0]));
                 site += pitch;
