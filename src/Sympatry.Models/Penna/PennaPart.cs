@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Sympatry.Models.Numerics;
 using Sympatry.Models.Simulations;
 
@@ -11,8 +9,6 @@ namespace Sympatry.Models.Penna;
 /// </summary>
 internal sealed class PennaPart : Part
 {
-    private static readonly int CensusBytes = Unsafe.SizeOf<Census>();
-
     private readonly PennaRules rules;
     private readonly StreamSeed seed;
     private readonly int index;
@@ -20,6 +16,7 @@ internal sealed class PennaPart : Part
     private readonly Shard[] shards;
     private readonly int[] peers;
     private readonly byte[]?[] inbox;
+    private readonly MigrantMessages[] outgoing;
     private readonly Mortality mortality;
     private readonly Nursery nursery;
     private readonly Mating mating;
@@ -33,6 +30,7 @@ internal sealed class PennaPart : Part
         shards = [.. Enumerable.Range(owned.Start, owned.Count).Select(number => new Shard(seed, number))];
         peers = [.. Enumerable.Range(0, cut.Parts).Where(part => part != index)];
         inbox = new byte[cut.Parts][];
+        outgoing = [.. inbox.Select(_ => new MigrantMessages())];
         mortality = new Mortality(rules);
         nursery = new Nursery(rules, Dominance.Draw(rules, seed));
         mating = new Mating(rules, nursery);
@@ -57,13 +55,7 @@ internal sealed class PennaPart : Part
         if (migrationIsDue)
             migration.PickEmigrants(shards);
         foreach (var peer in peers)
-        {
-            var migrants = MemoryMarshal.AsBytes(migration.BoundFor(peer));
-            var message = GC.AllocateUninitializedArray<byte>(CensusBytes + migrants.Length);
-            MemoryMarshal.Write(message, census);
-            migrants.CopyTo(message.AsSpan(CensusBytes));
-            send(peer, message);
-        }
+            send(peer, outgoing[peer].Next(census, migration.BoundFor(peer)));
     }
 
     public override void Receive(int peer, byte[] message) => inbox[peer] = message;
@@ -79,8 +71,8 @@ internal sealed class PennaPart : Part
                 Migration.Settle(migration.BoundFor(index), shards);
                 continue;
             }
-            everyone += MemoryMarshal.Read<Census>(inbox[part]);
-            Migration.Settle(MemoryMarshal.Cast<byte, Individual>(inbox[part].AsSpan(CensusBytes)), shards);
+            everyone += MigrantMessages.CensusIn(inbox[part]!);
+            Migration.Settle(MigrantMessages.MigrantsIn(inbox[part]!), shards);
             inbox[part] = null;
         }
 

@@ -53,9 +53,9 @@ internal sealed class PennaScenario : Scenario
 
     public override SnapshotFormat Snapshot => Histograms.Format(rules.Shards);
 
-    // An adult is also listed and copied for mating, and a migrant lies in an outbox, in a message and in its new shard.
+    // An adult is also listed and copied for mating, and a migrant lies in an outbox, in two messages and in its new shard.
     public override Cost Cost => new(
-        MemoryBytes: 64_000 + (rules.Shards * 2000.0) + (IndividualBytes * (Peak + PeakAdults + (3 * PeakMigrants))),
+        MemoryBytes: 64_000 + (rules.Shards * 2000.0) + (IndividualBytes * (Peak + PeakAdults + (4 * PeakMigrants))),
         CheckpointBytes: (rules.Shards * 300.0) + (IndividualBytes * Peak),
         SnapshotBytes: 2 * Histograms.Bins * 20,
         StepNanoseconds: (rules.Shards * 1000.0) + Peak + (15 * PeakMigrants));
