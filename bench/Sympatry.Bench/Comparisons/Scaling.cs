@@ -11,13 +11,16 @@ internal static class Scaling
     [
         Threads(rig, "an ensemble", Ensemble, 1.8),
         Threads(rig, "a 4096² lattice", Workload.Deme(4096, 0.5, 20), 1.7),
-        Threads(rig, "penna at C = 10⁷ in 8 shards", Workload.Penna(10_000_000, 1, 100, shards: 8), 1.6),
+        Threads(rig, "penna at C = 10⁷ in 8 shards", SteadyPenna(10_000_000, shards: 8), 1.6),
         Nodes(rig, "an ensemble", Ensemble, 1.8),
         Nodes(rig, "an 8192² lattice", Workload.Deme(8192, 0.5, 40), 1.5),
         Tenfold(rig, "sites, from 2048²", Workload.Deme(2048, 0.5, 20), Workload.Deme(6476, 0.5, 20)),
         Tenfold(rig, "events, from N = 10⁶", Workload.BirthDeath(1_000_000, 2, 20), Workload.BirthDeath(10_000_000, 2, 3)),
-        Tenfold(rig, "individuals, from C = 10⁷", Workload.Penna(10_000_000, 1, 60), Workload.Penna(100_000_000, 1, 60)),
+        Tenfold(rig, "individuals, from C = 10⁷", SteadyPenna(10_000_000), SteadyPenna(100_000_000)),
     ];
+
+    // A pace in steps needs a level population. At x = 1 it grows as it splits, and at x = 0 it sinks at first.
+    private static Workload SteadyPenna(int capacity, int shards = 1) => Workload.Penna(capacity, 0, 300, shards);
 
     private static Comparison Threads(Rig rig, string name, Workload workload, double target) => new($"threads, {name}", () =>
     {

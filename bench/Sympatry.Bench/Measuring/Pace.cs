@@ -5,8 +5,8 @@ namespace Sympatry.Bench.Measuring;
 /// <summary>Steps a second of runs that are under way. Their start and end are left out, as a difference of two lengths would.</summary>
 internal static class Pace
 {
-    private const int Turns = 3;
-    private static readonly TimeSpan Turn = TimeSpan.FromSeconds(2);
+    private const int Turns = 6;
+    private static readonly TimeSpan Turn = TimeSpan.FromSeconds(1.5);
 
     /// <summary>Each side's mean pace. The machine's speed drifts within seconds, so the sides take short turns.</summary>
     public static double[] InTurns(params Func<double>[] sides)
