@@ -1,5 +1,6 @@
 using BenchmarkDotNet.Running;
 using Sympatry.Bench.Comparisons;
+using Sympatry.Bench.Comparisons.Speeds;
 using Sympatry.Bench.Kernels;
 using Sympatry.Bench.Measuring;
 
@@ -21,12 +22,12 @@ if (words is ["--rounds", var count, .. var rest])
 using var launcher = new Launcher(programFolder: args[0]);
 Console.WriteLine($"Medians of {rounds} rounds, with the least and the greatest.\n");
 Console.WriteLine("| Case | Measured | Range | Target |\n|---|---|---|---|");
-var comparisons = Speed.All(launcher).Concat(Scaling.All(launcher)).Concat(Costs.All(launcher))
+var comparisons = Speed.All(launcher, rounds).Concat(Scaling.All(launcher)).Concat(Costs.All(launcher))
     .Concat(MapLoading.All(launcher)).Concat(CensusLoading.All(launcher)).Concat(CurveCost.All()).Concat(HabitatCost.All(launcher))
     .Concat(FitAgainstRejection.All()).Append(FitThreads.Of(launcher))
     .Concat(LargeClusters.All(launcher)).Append(CheckpointShare.Of(launcher));
 foreach (var comparison in comparisons)
 {
-    if (words.Length == 0 || words.Any(word => comparison.Name.Contains(word, StringComparison.OrdinalIgnoreCase)))
+    if (comparison.IsChosenBy(words))
         comparison.Print(rounds);
 }

@@ -32,8 +32,8 @@ internal static class HabitatCost
             var workload = Workload.Deme(side, smoothing, steps: 0, genotypes);
             var map = new Map(side, side, [.. Enumerable.Range(0, side * side).Select(site => CodeAt(site / side, site % side) / 2.0)]);
             using var plain = workload.StartKernel();
-            using var habitat = workload.StartKernel(("habitat", new InputValue(map)));
-            using var closed = workload.StartKernel(("boundary", new TextValue("closed")));
+            using var habitat = workload.With("habitat", new InputValue(map)).StartKernel();
+            using var closed = workload.With("boundary", "closed").StartKernel();
 
             // The machine's speed drifts within seconds, so the three take short turns.
             var turns = Enumerable.Range(0, Turns)

@@ -34,8 +34,8 @@ internal sealed class Launcher(string programFolder) : IDisposable
     }
 
     /// <summary>Starts a node of one thread.</summary>
-    public ChildProcess StartNode(string options, string? folder = null) =>
-        Start(Tool, $"node --address 127.0.0.1:{FreePort()} --http http://127.0.0.1:{FreePort()} --threads 1 {options}", folder);
+    public ChildProcess StartNode(string options, string? folder = null, bool withoutAvx512 = false) => Start(
+        Tool, $"node --address 127.0.0.1:{FreePort()} --http http://127.0.0.1:{FreePort()} --threads 1 {options}", folder, withoutAvx512);
 
     /// <summary>Starts nodes of one thread each, which share a SQLite file.</summary>
     public ChildProcess[] StartCluster(int nodes)
@@ -46,10 +46,10 @@ internal sealed class Launcher(string programFolder) : IDisposable
 
     /// <summary>Runs a program to its end.</summary>
     /// <param name="readFolder">Is given the program's folder before that is deleted.</param>
-    public ResourceUsage Run(string program, string arguments, bool withoutAvx512 = false, Action<string>? readFolder = null)
+    public ResourceUsage Run(string program, string arguments, Action<string>? readFolder = null)
     {
         var folder = NewFolder();
-        using var child = Start(program, arguments, folder, withoutAvx512);
+        using var child = Start(program, arguments, folder);
         var usage = child.WaitForSuccess();
         readFolder?.Invoke(folder);
         Directory.Delete(folder, recursive: true);

@@ -5,13 +5,15 @@ using Sympatry.Models;
 
 namespace Sympatry.Bench.Measuring;
 
-/// <summary>A model's settings and two lengths of run. Its unit of work is a site and step, an event, or an individual and step.</summary>
+/// <summary>A model and its settings. Its unit of work is a site and step, an event, or an individual and step.</summary>
 /// <param name="WorkPerStep">Units of work in a step. For penna it is the capacity, of which the population fills a share.</param>
-internal sealed record Workload(string Model, (string Key, double Value)[] Settings, double WorkPerStep, long LongSteps, int Replicas = 1)
+/// <param name="LongSteps">The length of each of several replicas. A lone simulation has settled after so many steps.</param>
+internal sealed record Workload(string Model, (string Key, Value Value)[] Settings, double WorkPerStep, long LongSteps, int Replicas = 1)
 {
     private const double EventsPerIndividualAndStep = 4;
 
-    public long ShortSteps => Math.Max(1, LongSteps / 20);
+    /// <summary>The settings, as in <c>beta=inf kernel=gaussian</c>.</summary>
+    public string SettingsText => string.Join(' ', Settings.Select(each => $"{each.Key}={each.Value}"));
 
     public string Arguments =>
         string.Join(" --set ", [Model, $"replicas={Replicas}", .. Settings.Select(each => $"{each.Key}={each.Value}")]);
@@ -22,17 +24,45 @@ internal sealed record Workload(string Model, (string Key, double Value)[] Setti
         ? $"{Arguments} --set steps={LongSteps}"
         : $"{Arguments} --set steps=1e9 --set record_every={Math.Max(1, LongSteps / 1000)}";
 
-    public static Workload Deme(int side, double smoothing, long steps, int genotypes = 1) =>
-        new("deme", [("width", side), ("height", side), ("smoothing", smoothing), ("genotypes", genotypes)], (double)side * side, steps);
+    public static Workload Of(string model, double workPerStep, long steps = 0) => new(model, [], workPerStep, steps);
 
-    public static Workload BirthDeath(int individuals, double beta, long steps) =>
-        new("birth-death", [("individuals", individuals), ("beta", beta)], EventsPerIndividualAndStep * individuals, steps);
+    public static Workload Deme(int side, double smoothing, long steps = 0, int genotypes = 1) => Of("deme", (double)side * side, steps)
+        .With("width", side).With("height", side).With("smoothing", smoothing).With("genotypes", genotypes);
 
-    public static Workload Penna(int capacity, double competition, long steps, int shards = 1) =>
-        new("penna", [("capacity", capacity), ("competition", competition), ("shards", shards)], capacity, steps);
+    public static Workload BirthDeath(int individuals, double beta, long steps = 0) =>
+        Of("birth-death", EventsPerIndividualAndStep * individuals, steps).With("individuals", individuals).With("beta", beta);
 
-    /// <summary>The units of work that a finished run has done.</summary>
-    public double WorkDone(string resultsFolder, long steps) => WorkPerStep * Replicas * (steps + 1) * Occupancies(resultsFolder).Average();
+    public static Workload Penna(int capacity, double competition, long steps = 0, int shards = 1) =>
+        Of("penna", capacity, steps).With("capacity", capacity).With("competition", competition).With("shards", shards);
+
+    public Workload With(string key, double number) => With(key, new NumberValue(number));
+
+    public Workload With(string key, string text) => With(key, new TextValue(text));
+
+    public Workload With(string key, Value value) => this with { Settings = [.. Settings.Where(each => each.Key != key), (key, value)] };
+
+    /// <summary>The experiment of <see cref="EndlessArguments"/>, with a lone simulation recording as often as it is told.</summary>
+    public string EndlessExperiment(long recordEvery)
+    {
+        var length = Replicas > 1 ? $"steps = {LongSteps}" : $"steps = 1_000_000_000\nrecord_every = {recordEvery}";
+        var parameters = Settings.Select(each => each.Value is TextValue ? $"{each.Key} = \"{each.Value}\"" : $"{each.Key} = {each.Value}");
+        return string.Join('\n', [$"model = \"{Model}\"", $"replicas = {Replicas}", length, "[parameters]", .. parameters]);
+    }
+
+    /// <summary>Gives the units of work between any two steps up to the last. Penna's population is found by making those steps again.</summary>
+    public Func<long, long, double> WorkBetweenSteps(long lastStep)
+    {
+        if (Model != "penna")
+            return (from, to) => WorkPerStep * (to - from);
+        using var kernel = StartKernel();
+        var doneBy = new double[lastStep + 1];
+        for (var step = 1; step <= lastStep; step++)
+        {
+            doneBy[step] = doneBy[step - 1] + (WorkPerStep * kernel.Observe()["population"]);
+            kernel.Advance();
+        }
+        return (from, to) => doneBy[to] - doneBy[from];
+    }
 
     /// <summary>For each recorded step, the share of <see cref="WorkPerStep"/> that was there to work on.</summary>
     public IEnumerable<double> Occupancies(string resultsFolder)
@@ -45,14 +75,11 @@ internal sealed record Workload(string Model, (string Key, double Value)[] Setti
     }
 
     /// <summary>The same simulation with no actor, record or checkpoint.</summary>
-    /// <param name="others">Values that are not numbers.</param>
-    public LocalSimulation StartKernel(params (string Key, Value Value)[] others)
+    public LocalSimulation StartKernel()
     {
         var model = ModelCatalog.All.Single(each => each.Name == Model);
         var values = ParameterValues.Defaults(model);
         foreach (var (key, value) in Settings)
-            values = values.With(key, value);
-        foreach (var (key, value) in others)
             values = values.With(key, value);
         return LocalSimulation.Start(model, values);
     }
