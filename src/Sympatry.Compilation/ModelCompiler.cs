@@ -52,7 +52,7 @@ internal static class ModelCompiler
         var tree = CSharpSyntaxTree.ParseText(source.Text, Language, source.FileName, Encoding.UTF8);
         var options = new CSharpCompilationOptions(
             OutputKind.DynamicallyLinkedLibrary,
-            optimizationLevel: OptimizationLevel.Release,
+            optimizationLevel: OptimizationLevel.Debug,
             nullableContextOptions: NullableContextOptions.Annotations,
             deterministic: true,
             specificDiagnosticOptions: Severities);
@@ -61,12 +61,13 @@ internal static class ModelCompiler
 
         var semantics = compilation.GetSemanticModel(tree);
         var messages = new CompilerMessages(semantics);
-        var (optimized, diagnostics) = Emit(compilation);
+        var (debuggable, diagnostics) = Emit(compilation);
         var bySeverity = diagnostics.ToLookup(diagnostic => diagnostic.Severity);
         RefuseAny([.. bySeverity[DiagnosticSeverity.Error].Select(messages.Describe)]);
         RefuseAny([.. LatticeCounters.ErrorsIn(semantics)]);
 
-        var (debuggable, _) = Emit(compilation.WithOptions(options.WithOptimizationLevel(OptimizationLevel.Debug)));
+        var marked = ObservableInlining.Mark(compilation, semantics);
+        var (optimized, _) = Emit(marked.WithOptions(options.WithOptimizationLevel(OptimizationLevel.Release)));
         var compilerWarnings = bySeverity[DiagnosticSeverity.Warning]
             .Where(diagnostic => diagnostic.Location.IsInSource)
             .Select(diagnostic => new CodeWarning(messages.Describe(diagnostic), BreaksRepeats: false));

@@ -74,7 +74,7 @@ public abstract class Lattice<T> : ModelRules
         public int Y => window.Y;
 
         /// <summary>What the site holds. Assign to it to change the site.</summary>
-        public ref T Value => ref window.OwnRow[X];
+        public ref T Value => ref window.Own(X);
 
         /// <summary>The site <paramref name="dx"/> columns to the right and <paramref name="dy"/> rows down. The edges wrap.</summary>
         public T this[int dx, int dy]

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Sympatry.Modeling.Adapters;
 using Sympatry.Modeling.Checks;
 using Sympatry.Modeling.Figures;
@@ -10,6 +11,11 @@ namespace Sympatry.Modeling;
 /// </summary>
 public abstract class ModelRules
 {
+    /// <summary>The number of rows of a lattice that take turns, site by site. Each has its own random stream.</summary>
+    internal const int Lanes = 4;
+
+    private Streams streams;
+
     /// <summary>One line on what the model is, for <c>sympatry models</c> and the report.</summary>
     public virtual string Summary => "";
 
@@ -23,12 +29,24 @@ public abstract class ModelRules
     public virtual IEnumerable<Check> Checks => [];
 
     /// <summary>The model's only source of random numbers. It is there in <c>Start</c> and <c>Step</c>, and is saved for you.</summary>
-    public RandomStream Random => CurrentStream ?? throw NoRandomNumbers();
+    public RandomStream Random
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => CurrentStream ?? throw NoRandomNumbers();
+    }
 
     /// <summary>The number of the step: 0 in <c>Start</c>, and 1 in the first <c>Step</c>.</summary>
     public long Time { get; internal set; }
 
-    internal RandomStream? CurrentStream { get; set; }
+    internal RandomStream? CurrentStream
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Unsafe.Add(ref streams[0], Lane);
+        set => streams[(int)Lane] = value;
+    }
+
+    /// <summary>Which of the streams is current, below <see cref="Lanes"/>. To change a number is cheaper than to change a reference.</summary>
+    internal nint Lane { get; set; }
 
     /// <summary>Makes a <see cref="Model"/>, which the engine runs, out of a class of rules.</summary>
     /// <exception cref="InvalidModelException">The class cannot be run as it is declared.</exception>
@@ -61,4 +79,10 @@ public abstract class ModelRules
 
     private static InvalidOperationException NoRandomNumbers() => new(
         "Random can be used only in Start and Step. Anywhere else, the results would depend on how often the run is recorded or resumed.");
+
+    [InlineArray(Lanes)]
+    private struct Streams
+    {
+        private RandomStream? first;
+    }
 }

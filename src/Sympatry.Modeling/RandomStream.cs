@@ -17,12 +17,15 @@ public sealed class RandomStream(Xoshiro256 start)
     public ref Xoshiro256 Generator => ref generator;
 
     /// <summary>Uniform from 0 up to, but not including, 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Uniform() => generator.Uniform();
 
     /// <summary>Uniform between two bounds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Uniform(double from, double to) => from + ((to - from) * generator.Uniform());
 
     /// <summary>A whole number from 0 to <paramref name="count"/> − 1, each as likely.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Below(int count)
     {
         Require(count >= 1, count, "at least 1");
@@ -30,9 +33,11 @@ public sealed class RandomStream(Xoshiro256 start)
     }
 
     /// <summary>True with the given probability. Below 0 that is never, and above 1 always.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Chance(double probability)
     {
-        Require(!double.IsNaN(probability), probability, "a number");
+        if (double.IsNaN(probability))
+            throw ChanceIsNotANumber();
         return generator.Uniform() < probability;
     }
 
@@ -103,6 +108,7 @@ public sealed class RandomStream(Xoshiro256 start)
 
     /// <summary>One of the items, each as likely.</summary>
     [OverloadResolutionPriority(1)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Pick<T>(ReadOnlySpan<T> items)
     {
         Require(!items.IsEmpty, items.Length, "at least 1", "the number of items");
@@ -134,10 +140,13 @@ public sealed class RandomStream(Xoshiro256 start)
         [CallerMemberName] string method = "")
     {
         if (!condition)
-            Refuse(value, allowed, name, method);
+            throw Refusal(value, allowed, name, method);
     }
 
+    // It takes no argument, so a rule that calls Chance saves no register for it.
+    private static ArgumentException ChanceIsNotANumber() => Refusal(double.NaN, "a number", "probability", nameof(Chance));
+
     // Apart from Require, so that building the message is not inlined into a model's loops.
-    private static void Refuse(double value, string allowed, string name, string method) =>
-        throw new ArgumentException($"Random.{method}: {name} is {Parameters.NumberValue.Format(value)}, but it must be {allowed}.");
+    private static ArgumentException Refusal(double value, string allowed, string name, string method) =>
+        new($"Random.{method}: {name} is {Parameters.NumberValue.Format(value)}, but it must be {allowed}.");
 }

@@ -53,6 +53,43 @@ public sealed class LatticeTests
     }
 
     [Theory]
+    [MemberData(nameof(Orders))]
+    public void Rows_that_take_turns_give_what_a_plain_loop_over_one_row_after_another_does(string order)
+    {
+        var model = Compile(Mixer);
+        foreach (var (width, height, reach) in ((int, int, int)[])[(7, 31, 1), (1, 13, 0), (2, 26, 2), (1, 2, 3), (33, 12, 1)])
+        {
+            var values = ParameterValues.Defaults(model)
+                .With("order", order).With("width", width).With("height", height).With("reach", reach);
+            using var simulation = LocalSimulation.Start(model, values);
+            var plain = new PlainMixer(values);
+            for (var step = 0; step < 3; step++)
+            {
+                simulation.Advance();
+                plain.Advance();
+                var layers = new double[2 * width * height];
+                simulation.Snapshot().ReadValues<double>(layers);
+                Assert.Equal(plain.Layers(), layers);
+                Assert.Equal(plain.Bonds(), simulation.Observe()["bonds"]);
+            }
+        }
+    }
+
+    [Fact]
+    public void An_observable_that_throws_is_named_with_its_line_when_it_is_tried_again()
+    {
+        var model = LatticeWith("[Observable] static int Ratio(Site site) => 1 / site.Value;", "");
+        string Failure()
+        {
+            using var simulation = LocalSimulation.Start(model, ParameterValues.Defaults(model));
+            return Assert.Throws<BadInputException>(simulation.Observe).Message;
+        }
+
+        Assert.Contains("Attempted to divide by zero", Failure(), StringComparison.Ordinal);
+        Assert.StartsWith("m.cs:3: Attempted to divide by zero", Failure(), StringComparison.Ordinal);
+    }
+
+    [Theory]
     [InlineData("sequential")]
     [InlineData("random_sequential")]
     public void Swaps_across_the_edges_of_tiles_conserve_what_is_swapped(string order)
@@ -148,6 +185,8 @@ public sealed class LatticeTests
 
     [Theory]
     [InlineData("site.Value = site[0, 2];", "site[0, 2] is beyond the lattice's Reach of 1")]
+    [InlineData("site.Value = site[-2, 0];", "site[-2, 0] is beyond the lattice's Reach of 1")]
+    [InlineData("site.Value = site[int.MinValue, 65536];", "site[-2147483648, 65536] is beyond the lattice's Reach of 1")]
     [InlineData("site[1, 0] = 1;", "Only a Step whose Order is Sequential or RandomSequential can assign to site[dx, dy]")]
     [InlineData("site.Value = (int)Mean(Level);", "Mean can be used only in an [Observable] property")]
     public void A_rule_that_oversteps_is_told_so_with_its_line(string step, string expected) =>

@@ -41,26 +41,12 @@ internal sealed class LatticeAdapter<T> : RulesAdapter
     /// <summary>The observables that take a site, hidden ones too.</summary>
     public IReadOnlyList<MethodInfo> SiteObservables { get; }
 
+    /// <summary>Gives one sum for each of <see cref="SiteObservables"/>.</summary>
+    public RowSums<T> SumRow => field ??= RowSumCompiler<T>.Compile(Declaration.Type, SiteObservables);
+
     public IReadOnlyList<NumberField> Layers { get; } = NumberField.AllOf(typeof(T));
 
     public Lattice<T> CreateRules(ParameterValues values) => (Lattice<T>)Declaration.Create(values);
-
-    /// <summary>One of <see cref="SiteObservables"/>, bound to a tile's own instance of the rules.</summary>
-    public static Func<Lattice<T>.Site, double> Bind(MethodInfo observable, Lattice<T> rules)
-    {
-        var target = observable.IsStatic ? null : rules;
-        if (observable.ReturnType == typeof(bool))
-        {
-            var isTrue = observable.CreateDelegate<Func<Lattice<T>.Site, bool>>(target);
-            return site => isTrue(site) ? 1 : 0;
-        }
-        if (observable.ReturnType == typeof(int))
-        {
-            var count = observable.CreateDelegate<Func<Lattice<T>.Site, int>>(target);
-            return site => count(site);
-        }
-        return observable.CreateDelegate<Func<Lattice<T>.Site, double>>(target);
-    }
 
     public override Scenario Configure(ParameterValues values) => new LatticeScenario<T>(this, values);
 

@@ -11,8 +11,9 @@ namespace Sympatry.Modeling.Adapters;
 /// </remarks>
 internal sealed record LatticeGeometry(int Width, int Height, int Reach, UpdateOrder Order)
 {
+    public const int MaxReach = 100;
+
     private const int MaxSide = 1 << 20;
-    private const int MaxReach = 100;
 
     // While one row has its turn, what it has just passed to a neighbour can only come back. That slows movement from row to row,
     // by 4% for pure exchange if a row takes all its updates at once. More rounds make that less, and the halo deeper.
@@ -50,6 +51,8 @@ internal sealed record LatticeGeometry(int Width, int Height, int Reach, UpdateO
     public int RowsUpdatedBeyondTile(int phasesLeft) => Order == UpdateOrder.Simultaneous ? Reach : 2 * Reach * (phasesLeft + 1);
 
     public int Wrap(int row) => ((row % Height) + Height) % Height;
+
+    public int WrapColumn(int column) => ((column % Width) + Width) % Width;
 
     /// <exception cref="ParameterException">The rules gave a size or a reach that cannot be run.</exception>
     public void Validate()

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Sympatry.Modeling.Numerics;
 using Sympatry.Modeling.Simulations;
 
@@ -8,15 +9,14 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
     where T : unmanaged
 {
     private readonly LatticeGeometry geometry = rows.Geometry;
-    private readonly RowWindow<T> window = new(rows.Geometry.Reach);
+    private readonly RowWindow<T>[] windows = [.. Enumerable.Range(0, ModelRules.Lanes).Select(_ => new RowWindow<T>(rows))];
     private readonly int[] phases = new int[rows.Geometry.Phases];
     private readonly int[] phaseOfRow = [.. Enumerable.Range(rows.Held.Start, rows.Held.Count).Select(rows.Geometry.PhaseOf)];
 
     /// <summary>Every tile has a copy, so all take the phases in the same order.</summary>
     private readonly RandomStream phaseStream = new(seed.Stream(unit: -1));
 
-    private readonly Func<Lattice<T>.Site, double>[] observables =
-        [.. adapter.SiteObservables.Select(method => LatticeAdapter<T>.Bind(method, rules))];
+    private readonly double[] sums = new double[adapter.SiteObservables.Count];
 
     public override IReadOnlyList<int> Peers => rows.Peers;
 
@@ -26,10 +26,10 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
         var started = rows.OwnAnd(geometry.Reach);
         for (var row = started.Start; row < started.End; row++)
         {
-            window.MoveTo(geometry.Wrap(row), rows.Present(row), [], RowAccess.Starting);
+            windows[0].MoveTo(row, rows.Present(row), RowAccess.Starting);
             rules.CurrentStream = rows.StreamOf(row);
             for (var x = 0; x < geometry.Width; x++)
-                rules.Start(new(window, x));
+                rules.Start(new(windows[0], x));
         }
         rules.CurrentStream = null;
     }
@@ -53,17 +53,17 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
             }
         }
         rows.FinishStep();
-        rules.CurrentStream = null;
+        PutStreamsAway();
     }
 
     public override void WriteTallies(BinaryWriter tallies)
     {
         for (var row = rows.Own.Start; row < rows.Own.End; row++)
         {
-            window.MoveTo(row, rows.Present(row), rows.Around(row), RowAccess.ReadingNeighbours);
+            windows[0].MoveTo(row, rows.Present(row), RowAccess.ReadingNeighbours);
             tallies.Write((double)rules.Time);
-            foreach (var observable in observables)
-                tallies.Write(SumOverRow(observable));
+            adapter.SumRow(rules, windows[0], geometry.Width, sums);
+            tallies.WriteValues<double>(sums);
         }
     }
 
@@ -102,6 +102,24 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
             rows.Read(Math.Max(row, rows.Own.Start), checkpoint);
     }
 
+    /// <summary>The usual case of <see cref="UpdateLanes"/>, written out, since a loop over the lanes would slow a simple rule.</summary>
+    private static void SweepFourRows(Lattice<T> rules, RowWindow<T>[] windows, int width)
+    {
+        Debug.Assert(windows.Length == 4);
+        var (first, second, third, fourth) = (windows[0], windows[1], windows[2], windows[3]);
+        for (var x = 0; x < width; x++)
+        {
+            rules.Lane = 0;
+            rules.Step(new(first, x));
+            rules.Lane = 1;
+            rules.Step(new(second, x));
+            rules.Lane = 2;
+            rules.Step(new(third, x));
+            rules.Lane = 3;
+            rules.Step(new(fourth, x));
+        }
+    }
+
     private void OrderPhases()
     {
         for (var phase = 0; phase < phases.Length; phase++)
@@ -112,37 +130,63 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
             phaseStream.Shuffle<int>(phases);
     }
 
+    /// <summary>
+    /// A site's update often waits for that of the site before. The rows of a phase do not depend on each other, so several take turns,
+    /// and the processor works on them all at once. Each row's sites keep their order and their random numbers.
+    /// </summary>
     private void UpdatePhase(int phase, UnitRange updated, int visits)
     {
+        var lanes = 0;
         for (var row = updated.Start; row < updated.End; row++)
         {
-            if (phaseOfRow[row - rows.Held.Start] == phase)
-                UpdateRow(row, visits);
+            if (phaseOfRow[row - rows.Held.Start] != phase)
+                continue;
+            PutInLane(row, lanes);
+            lanes++;
+            if (lanes == ModelRules.Lanes)
+            {
+                UpdateLanes(lanes, visits);
+                lanes = 0;
+            }
         }
+        UpdateLanes(lanes, visits);
     }
 
-    private void UpdateRow(int row, int visits)
+    private void PutInLane(int row, int lane)
     {
         var isSimultaneous = geometry.Order == UpdateOrder.Simultaneous;
         if (isSimultaneous)
             rows.Present(row).CopyTo(rows.Next(row), 0);
-        var access = isSimultaneous ? RowAccess.ReadingNeighbours : RowAccess.ChangingNeighbours;
-        window.MoveTo(geometry.Wrap(row), rows.Next(row), rows.Around(row), access);
-
-        var random = rows.StreamOf(row);
-        rules.CurrentStream = random;
-        var isRandom = geometry.Order == UpdateOrder.RandomSequential;
-        var width = geometry.Width;
-        for (var visit = 0; visit < visits; visit++)
-            rules.Step(new(window, isRandom ? random.Below(width) : visit));
+        windows[lane].MoveTo(row, rows.Next(row), isSimultaneous ? RowAccess.ReadingNeighbours : RowAccess.ChangingNeighbours);
+        rules.Lane = lane;
+        rules.CurrentStream = rows.StreamOf(row);
     }
 
-    private double SumOverRow(Func<Lattice<T>.Site, double> observable)
+    private void UpdateLanes(int lanes, int visits)
     {
-        var sum = 0.0;
-        for (var x = 0; x < geometry.Width; x++)
-            sum += observable(new(window, x));
-        return sum;
+        var isRandom = geometry.Order == UpdateOrder.RandomSequential;
+        if (!isRandom && lanes == ModelRules.Lanes)
+        {
+            SweepFourRows(rules, windows, visits);
+            return;
+        }
+        for (var visit = 0; visit < visits; visit++)
+        {
+            for (var lane = 0; lane < lanes; lane++)
+            {
+                rules.Lane = lane;
+                rules.Step(new(windows[lane], isRandom ? rules.Random.Generator.Below(geometry.Width) : visit));
+            }
+        }
+    }
+
+    private void PutStreamsAway()
+    {
+        for (var lane = 0; lane < ModelRules.Lanes; lane++)
+        {
+            rules.Lane = lane;
+            rules.CurrentStream = null;
+        }
     }
 
     private double[] ReadLayer(int row, NumberField layer) => Array.ConvertAll(rows.Present(row), site => layer.Read(site));

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Sympatry.Modeling.Adapters;
@@ -13,41 +14,57 @@ internal enum RowAccess
 }
 
 /// <summary>The row that a lattice's rules are working on, with the rows within their reach.</summary>
-internal sealed class RowWindow<T>(int reach)
+/// <remarks>
+/// Its lookups are compiled into the user's rule, so they use pointers, and have no branch but the check of the reach. That is one
+/// comparison for all of a rule's constant offsets. It keeps every index in bounds, since a site's column is below the width.
+/// </remarks>
+/// <param name="tile">Owns the pinned arrays that the pointers lead into, and so keeps them for as long as a site can be used.</param>
+internal sealed unsafe class RowWindow<T>(TileRows<T> tile)
+    where T : unmanaged
 {
-    private readonly T[][] around = new T[(2 * reach) + 1][];
+    private const int MaxReach = LatticeGeometry.MaxReach;
 
-    /// <summary>From the highest row within reach to the lowest. Empty while there are no neighbours to see.</summary>
-    private T[][] visible = [];
+    private readonly int reach = tile.Geometry.Reach;
+
+    /// <summary>At each column, from −reach on, the column that it wraps to.</summary>
+    private readonly int* columns = AddressOf(tile.WrappedColumns) + tile.Geometry.Reach;
+
+    /// <summary>The row dy further down is at <see cref="MaxReach"/> + dy, so a constant offset needs no arithmetic.</summary>
+    private RowAddresses around;
+
+    /// <summary>Where a site's own value is. In a simultaneous step, that is in the new lattice.</summary>
+    private T* ownRow;
+
+    /// <summary>The square of the reach, or −1 while there are no neighbours.</summary>
+    private long maxSquaredOffset;
     private RowAccess access;
 
     public int Y { get; private set; }
 
-    /// <summary>Where a site's own value is. In a simultaneous step, that is in the new lattice.</summary>
-    public T[] OwnRow { get; private set; } = [];
-
-    public void MoveTo(int y, T[] ownRow, ReadOnlySpan<T[]> rows, RowAccess rowAccess)
+    public void MoveTo(int row, T[] own, RowAccess rowAccess)
     {
-        Y = y;
-        OwnRow = ownRow;
+        Debug.Assert(own.Length == tile.Geometry.Width);
+        Y = tile.Geometry.Wrap(row);
+        ownRow = AddressOf(own);
         access = rowAccess;
-        rows.CopyTo(around);
-        visible = rowAccess == RowAccess.Starting ? [] : around;
+        maxSquaredOffset = rowAccess == RowAccess.Starting ? -1 : reach * reach;
+        if (rowAccess == RowAccess.Starting)
+            return;
+        for (var dy = -reach; dy <= reach; dy++)
+            around[MaxReach + dy] = (nint)AddressOf(tile.Present(row + dy));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref T Own(int x) => ref ownRow[(uint)x];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref T At(int x, int dx, int dy)
     {
-        var rows = visible;
-        var rowIndex = dy + reach;
-        if ((uint)rowIndex >= (uint)rows.Length || (uint)(dx + reach) >= (uint)rows.Length)
+        // Squares need no branch on the sign, which a random offset would mispredict.
+        if (maxSquaredOffset < (long)dx * dx || maxSquaredOffset < (long)dy * dy)
             throw OutOfReach(dx, dy);
-
-        var row = rows[rowIndex];
-        var column = x + dx;
-        if ((uint)column < (uint)row.Length)
-            return ref row[column];
-        return ref row[((column % row.Length) + row.Length) % row.Length];
+        var row = (T*)Unsafe.Add(ref around[MaxReach], dy);
+        return ref row[(uint)columns[(nint)(uint)x + dx]];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -58,10 +75,19 @@ internal sealed class RowWindow<T>(int reach)
         return ref At(x, dx, dy);
     }
 
+    private static TElement* AddressOf<TElement>(TElement[] pinned)
+        where TElement : unmanaged => (TElement*)Unsafe.AsPointer(ref pinned[0]);
+
     private static InvalidOperationException ReadOnly() => new(
         "Only a Step whose Order is Sequential or RandomSequential can assign to site[dx, dy]. To change the site itself, set site.Value.");
 
     private InvalidOperationException OutOfReach(int dx, int dy) => new(access == RowAccess.Starting
         ? "In Start, a site's neighbours are not there yet. Use site.X and site.Y to lay out a pattern."
         : $"site[{dx}, {dy}] is beyond the lattice's Reach of {reach}. Override Reach with a larger number.");
+
+    [InlineArray((2 * MaxReach) + 1)]
+    private struct RowAddresses
+    {
+        private nint first;
+    }
 }

@@ -33,6 +33,9 @@ internal sealed class TileRows<T>
         Peers = halo.Peers(index);
         exchanged = Peers.ToDictionary(peer => peer, peer => (halo.Rows(index, peer), halo.Rows(peer, index)));
         streams = [.. Enumerable.Range(Held.Start, Held.Count).Select(row => new RandomStream(seed.Stream(geometry.Wrap(row))))];
+        WrappedColumns = GC.AllocateArray<int>(geometry.Width + (2 * geometry.Reach), pinned: true);
+        for (var place = 0; place < WrappedColumns.Length; place++)
+            WrappedColumns[place] = geometry.WrapColumn(place - geometry.Reach);
         present = Allocate();
         next = geometry.Order == UpdateOrder.Simultaneous ? Allocate() : present;
     }
@@ -47,12 +50,13 @@ internal sealed class TileRows<T>
 
     public int[] Peers { get; }
 
+    /// <summary>For each column from −reach on, the column that it wraps to. Like the rows it is pinned, for a window to point into.</summary>
+    public int[] WrappedColumns { get; }
+
     public T[] Present(int row) => present[row - Held.Start];
 
     /// <summary>Where a step writes a row. For a sequential step, that is the present row itself.</summary>
     public T[] Next(int row) => next[row - Held.Start];
-
-    public ReadOnlySpan<T[]> Around(int row) => present.AsSpan(row - Held.Start - Geometry.Reach, Geometry.WindowRows);
 
     public RandomStream StreamOf(int row) => streams[row - Held.Start];
 
@@ -125,7 +129,7 @@ internal sealed class TileRows<T>
 
     private T[][] Allocate()
     {
-        T[][] rows = [.. Enumerable.Range(0, IsAlone ? Own.Count : Held.Count).Select(_ => new T[Geometry.Width])];
+        T[][] rows = [.. Enumerable.Range(0, IsAlone ? Own.Count : Held.Count).Select(_ => GC.AllocateArray<T>(Geometry.Width, pinned: true))];
         return IsAlone ? [.. Enumerable.Range(Held.Start, Held.Count).Select(row => rows[Geometry.Wrap(row)])] : rows;
     }
 }

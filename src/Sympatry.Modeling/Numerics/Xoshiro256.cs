@@ -22,15 +22,15 @@ public struct Xoshiro256(ulong s0, ulong s1, ulong s2, ulong s3)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Next()
     {
-        var result = BitOperations.RotateLeft(s1 * 5, 7) * 9;
-        var shifted = s1 << 17;
-        s2 ^= s0;
-        s3 ^= s1;
-        s1 ^= s2;
-        s0 ^= s3;
-        s2 ^= shifted;
-        s3 = BitOperations.RotateLeft(s3, 45);
-        return result;
+        // Each word is read and written once, which matters where the state is in memory and not in registers.
+        var (word0, word1) = (s0, s1);
+        var mixed2 = s2 ^ word0;
+        var mixed3 = s3 ^ word1;
+        s0 = word0 ^ mixed3;
+        s1 = word1 ^ mixed2;
+        s2 = mixed2 ^ (word1 << 17);
+        s3 = BitOperations.RotateLeft(mixed3, 45);
+        return BitOperations.RotateLeft(word1 * 5, 7) * 9;
     }
 
     /// <summary>Uniform in [0, 1).</summary>
