@@ -66,7 +66,7 @@ internal static class ModelCompiler
         RefuseAny([.. bySeverity[DiagnosticSeverity.Error].Select(messages.Describe)]);
         RefuseAny([.. LatticeCounters.ErrorsIn(semantics)]);
 
-        var marked = ObservableInlining.Mark(compilation, semantics);
+        var marked = SiteRuleInlining.Mark(compilation, semantics);
         var (optimized, _) = Emit(marked.WithOptions(options.WithOptimizationLevel(OptimizationLevel.Release)));
         var compilerWarnings = bySeverity[DiagnosticSeverity.Warning]
             .Where(diagnostic => diagnostic.Location.IsInSource)

@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Runtime.CompilerServices;
 using Sympatry.Modeling.Adapters;
 
@@ -66,6 +67,9 @@ public abstract class Lattice<T> : ModelRules
             this.window = window;
             X = x;
         }
+
+        internal static ConstructorInfo Constructor =>
+            typeof(Site).GetConstructors(BindingFlags.Instance | BindingFlags.NonPublic).Single();
 
         /// <summary>The column, from 0.</summary>
         public int X { get; }

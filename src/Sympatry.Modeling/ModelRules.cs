@@ -45,7 +45,7 @@ public abstract class ModelRules
         set => streams[(int)Lane] = value;
     }
 
-    /// <summary>Which of the streams is current, below <see cref="Lanes"/>. To change a number is cheaper than to change a reference.</summary>
+    /// <summary>Which of the streams is current, below <see cref="Lanes"/>. A number is cheaper to set than a reference.</summary>
     internal nint Lane { get; set; }
 
     /// <summary>Makes a <see cref="Model"/>, which the engine runs, out of a class of rules.</summary>

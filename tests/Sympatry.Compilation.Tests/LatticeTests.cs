@@ -76,17 +76,42 @@ public sealed class LatticeTests
     }
 
     [Fact]
-    public void An_observable_that_throws_is_named_with_its_line_when_it_is_tried_again()
+    public void The_step_that_is_run_is_the_last_override()
     {
-        var model = LatticeWith("[Observable] static int Ratio(Site site) => 1 / site.Value;", "");
+        var model = Compile("""
+            abstract class Slow : Lattice<int>
+            {
+                public override (int, int) Shape => (3, 9);
+                public override UpdateOrder Order => UpdateOrder.Simultaneous;
+                [Observable] int Level(Site site) => site.Value;
+                public override void Start(Site site) { }
+                public override void Step(Site site) => site.Value += 1;
+            }
+            abstract class Fast : Slow
+            {
+                public override void Step(Site site) { base.Step(site); site.Value += 10; }
+            }
+            class M : Fast;
+            """);
+        using var simulation = LocalSimulation.Start(model, ParameterValues.Defaults(model));
+        simulation.Advance();
+        Assert.Equal(11, simulation.Observe()["level"]);
+    }
+
+    [Theory]
+    [InlineData("[Observable] static int Ratio(Site site) => 1 / site.Value;", "", 3)]
+    [InlineData("", "site.Value = 1 / site.Value;", 8)]
+    public void An_inlined_rule_that_throws_is_named_with_its_line_when_it_is_tried_again(string member, string step, int line)
+    {
+        var model = LatticeWith(member, step);
         string Failure()
         {
             using var simulation = LocalSimulation.Start(model, ParameterValues.Defaults(model));
-            return Assert.Throws<BadInputException>(simulation.Observe).Message;
+            return Assert.Throws<BadInputException>(() => simulation.Average(1)).Message;
         }
 
         Assert.Contains("Attempted to divide by zero", Failure(), StringComparison.Ordinal);
-        Assert.StartsWith("m.cs:3: Attempted to divide by zero", Failure(), StringComparison.Ordinal);
+        Assert.StartsWith($"m.cs:{line}: Attempted to divide by zero", Failure(), StringComparison.Ordinal);
     }
 
     [Theory]

@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Reflection.Emit;
 using Sympatry.Modeling.Figures;
 using Sympatry.Modeling.Parameters;
 using Sympatry.Modeling.Simulations;
@@ -10,6 +11,8 @@ namespace Sympatry.Modeling.Adapters;
 internal sealed class LatticeAdapter<T> : RulesAdapter
     where T : unmanaged
 {
+    private DynamicMethod? columnStep;
+
     public LatticeAdapter(RulesDeclaration declaration)
     {
         Declaration = declaration;
@@ -47,6 +50,13 @@ internal sealed class LatticeAdapter<T> : RulesAdapter
     public IReadOnlyList<NumberField> Layers { get; } = NumberField.AllOf(typeof(T));
 
     public Lattice<T> CreateRules(ParameterValues values) => (Lattice<T>)Declaration.Create(values);
+
+    /// <summary>Bound to a tile's own instance of the rules.</summary>
+    public ColumnStep<T> ColumnStepOf(Lattice<T> rules)
+    {
+        columnStep ??= ColumnStepCompiler<T>.Compile(rules);
+        return columnStep.CreateDelegate<ColumnStep<T>>(rules);
+    }
 
     public override Scenario Configure(ParameterValues values) => new LatticeScenario<T>(this, values);
 

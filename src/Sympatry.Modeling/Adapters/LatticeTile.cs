@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Sympatry.Modeling.Numerics;
 using Sympatry.Modeling.Simulations;
 
@@ -16,6 +15,7 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
     /// <summary>Every tile has a copy, so all take the phases in the same order.</summary>
     private readonly RandomStream phaseStream = new(seed.Stream(unit: -1));
 
+    private readonly ColumnStep<T> stepColumn = adapter.ColumnStepOf(rules);
     private readonly double[] sums = new double[adapter.SiteObservables.Count];
 
     public override IReadOnlyList<int> Peers => rows.Peers;
@@ -102,24 +102,6 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
             rows.Read(Math.Max(row, rows.Own.Start), checkpoint);
     }
 
-    /// <summary>The usual case of <see cref="UpdateLanes"/>, written out, since a loop over the lanes would slow a simple rule.</summary>
-    private static void SweepFourRows(Lattice<T> rules, RowWindow<T>[] windows, int width)
-    {
-        Debug.Assert(windows.Length == 4);
-        var (first, second, third, fourth) = (windows[0], windows[1], windows[2], windows[3]);
-        for (var x = 0; x < width; x++)
-        {
-            rules.Lane = 0;
-            rules.Step(new(first, x));
-            rules.Lane = 1;
-            rules.Step(new(second, x));
-            rules.Lane = 2;
-            rules.Step(new(third, x));
-            rules.Lane = 3;
-            rules.Step(new(fourth, x));
-        }
-    }
-
     private void OrderPhases()
     {
         for (var phase = 0; phase < phases.Length; phase++)
@@ -167,7 +149,7 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
         var isRandom = geometry.Order == UpdateOrder.RandomSequential;
         if (!isRandom && lanes == ModelRules.Lanes)
         {
-            SweepFourRows(rules, windows, visits);
+            SweepAllLanes(visits);
             return;
         }
         for (var visit = 0; visit < visits; visit++)
@@ -178,6 +160,15 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
                 rules.Step(new(windows[lane], isRandom ? rules.Random.Generator.Below(geometry.Width) : visit));
             }
         }
+    }
+
+    private void SweepAllLanes(int width)
+    {
+        // Locals keep these in registers through the loop.
+        var step = stepColumn;
+        var (first, second, third, fourth) = (windows[0], windows[1], windows[2], windows[3]);
+        for (var x = 0; x < width; x++)
+            step(first, second, third, fourth, x);
     }
 
     private void PutStreamsAway()

@@ -14,9 +14,6 @@ internal delegate void RowSums<T>(Lattice<T> rules, RowWindow<T> window, int wid
 internal sealed class RowSumCompiler<T>
     where T : unmanaged
 {
-    private static readonly ConstructorInfo NewSite =
-        typeof(Lattice<T>.Site).GetConstructors(BindingFlags.Instance | BindingFlags.NonPublic).Single();
-
     private readonly ILGenerator code;
     private readonly LocalBuilder x;
     private readonly (MethodInfo Observable, LocalBuilder Sum)[] terms;
@@ -74,7 +71,7 @@ internal sealed class RowSumCompiler<T>
             }
             code.Emit(OpCodes.Ldarg_1);
             code.Emit(OpCodes.Ldloc, x);
-            code.Emit(OpCodes.Newobj, NewSite);
+            code.Emit(OpCodes.Newobj, Lattice<T>.Site.Constructor);
             code.Emit(observable.IsStatic ? OpCodes.Call : OpCodes.Callvirt, observable);
             code.Emit(OpCodes.Conv_R8);
             code.Emit(OpCodes.Add);

@@ -50,7 +50,7 @@ internal sealed class TileRows<T>
 
     public int[] Peers { get; }
 
-    /// <summary>For each column from −reach on, the column that it wraps to. Like the rows it is pinned, for a window to point into.</summary>
+    /// <summary>For each column from −reach on, the column that it wraps to. It and the rows are pinned, for the windows.</summary>
     public int[] WrappedColumns { get; }
 
     public T[] Present(int row) => present[row - Held.Start];
@@ -129,7 +129,8 @@ internal sealed class TileRows<T>
 
     private T[][] Allocate()
     {
-        T[][] rows = [.. Enumerable.Range(0, IsAlone ? Own.Count : Held.Count).Select(_ => GC.AllocateArray<T>(Geometry.Width, pinned: true))];
+        var count = IsAlone ? Own.Count : Held.Count;
+        T[][] rows = [.. Enumerable.Range(0, count).Select(_ => GC.AllocateArray<T>(Geometry.Width, pinned: true))];
         return IsAlone ? [.. Enumerable.Range(Held.Start, Held.Count).Select(row => rows[Geometry.Wrap(row)])] : rows;
     }
 }
