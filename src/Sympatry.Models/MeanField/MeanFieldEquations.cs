@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Sympatry.Modeling.Parameters;
 
 namespace Sympatry.Models.MeanField;
@@ -11,7 +13,8 @@ internal readonly record struct MeanFieldEquations(double BirthRate, double Exch
     public static MeanFieldEquations Of(ParameterValues values) =>
         new(values.Number("birth_rate"), values.Number("exchange"), values.Number("competition"));
 
-    public Populations Rate(Populations now)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public PopulationLanes Rate(PopulationLanes now)
     {
         // Each flow is rounded once and used on both sides, so a fast exchange neither makes nor loses individuals.
         var growth = Growth(now);
@@ -24,15 +27,18 @@ internal readonly record struct MeanFieldEquations(double BirthRate, double Exch
     }
 
     /// <summary>Births less deaths, for each individual.</summary>
-    public Populations Growth(Populations now)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public PopulationLanes Growth(PopulationLanes now)
     {
         // Written around x = 1/2, where the fixed point is nearly neutral and independent rounding errors would pile up as a drift.
         var low = ExtremeGrowth(now.Low, now.Intermediate);
         var high = ExtremeGrowth(now.High, now.Intermediate);
-        return new(low, ((low + high) - (Epsilon * (now.Low + now.High))) / 2, high);
+        return new(low, ((low + high) - (Epsilon * (now.Low + now.High))) * 0.5, high);
     }
 
     // a − p − pᵢ. Subtracting the larger class first is exact when the result is small.
-    private double ExtremeGrowth(double extreme, double intermediate) =>
-        BirthRate - Math.Max(extreme, intermediate) - Math.Min(extreme, intermediate);
+    // Processors differ in the greater of NaN and a number, but then the rate is NaN either way.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector256<double> ExtremeGrowth(Vector256<double> extreme, Vector256<double> intermediate) =>
+        Vector256.Create(BirthRate) - Vector256.MaxNative(extreme, intermediate) - Vector256.MinNative(extreme, intermediate);
 }

@@ -9,10 +9,4 @@ internal readonly record struct Populations(double Low, double Intermediate, dou
 
     public static Populations operator +(Populations left, Populations right) =>
         new(left.Low + right.Low, left.Intermediate + right.Intermediate, left.High + right.High);
-
-    public static Populations operator -(Populations left, Populations right) =>
-        new(left.Low - right.Low, left.Intermediate - right.Intermediate, left.High - right.High);
-
-    public static Populations operator *(double factor, Populations value) =>
-        new(factor * value.Low, factor * value.Intermediate, factor * value.High);
 }

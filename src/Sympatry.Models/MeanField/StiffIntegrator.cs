@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace Sympatry.Models.MeanField;
 
 /// <summary>
@@ -11,12 +14,12 @@ internal static class StiffIntegrator
 
     // Relative to each population by itself, since the error of a rare class grows with that class.
     private const double Tolerance = 1e-12;
-    private const int Order = 6;
     private const int MaxAttempts = 1_000_000;
 
     /// <summary>Advances by one unit of time.</summary>
     /// <param name="stepSize">The step size to try first. On return, the one to try next.</param>
-    public static Populations Advance(MeanFieldEquations equations, Populations now, ref double stepSize)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Populations Advance(in MeanFieldEquations equations, Populations now, ref double stepSize)
     {
         var elapsed = 0.0;
         for (var attempt = 0; attempt < MaxAttempts; attempt++)
@@ -45,14 +48,49 @@ internal static class StiffIntegrator
         throw new InvalidOperationException($"The mean-field equations could not be integrated to their tolerance from {now}.");
     }
 
+    /// <summary>One step of the given length, from six tries in 1 to 6 substeps, and an estimate of its error.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static (Populations Change, Populations Error) Extrapolate(in MeanFieldEquations equations, Populations now, double length)
+    {
+        // The longer calculation comes first, so that the processor fits the shorter one into its waits.
+        var fine = Euler(equations, now, length, substeps: Vector256.Create(3.0, 4, 5, 6), maxSubsteps: 6);
+        var coarse = Euler(equations, now, length, substeps: Vector256.Create(1.0, 2, 2, 2), maxSubsteps: 2);
+
+        // Aitken and Neville's table, one column at a time. It holds changes, whose rounding errors are smaller than the populations'.
+        // An entry is named for the fewest and the most substeps among the tries that it combines.
+        var (t1, t2) = (coarse.Lane(0), coarse.Lane(1));
+        var (t3, t4, t5, t6) = (fine.Lane(0), fine.Lane(1), fine.Lane(2), fine.Lane(3));
+        var t12 = Refine(t1, t2, 1, 2);
+        var t23 = Refine(t2, t3, 2, 3);
+        var t34 = Refine(t3, t4, 3, 4);
+        var t45 = Refine(t4, t5, 4, 5);
+        var t56 = Refine(t5, t6, 5, 6);
+        var t13 = Refine(t12, t23, 1, 3);
+        var t24 = Refine(t23, t34, 2, 4);
+        var t35 = Refine(t34, t45, 3, 5);
+        var t46 = Refine(t45, t56, 4, 6);
+        var t14 = Refine(t13, t24, 1, 4);
+        var t25 = Refine(t24, t35, 2, 5);
+        var t36 = Refine(t35, t46, 3, 6);
+        var t15 = Refine(t14, t25, 1, 5);
+        var t26 = Refine(t25, t36, 2, 6);
+        var t16 = Refine(t15, t26, 1, 6);
+        var error = t16 - t26;
+        return (new(t16[0], t16[1], t16[2]), new(error[0], error[1], error[2]));
+    }
+
     /// <summary>The largest error of the three classes, each over its tolerance.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double ErrorRatio(MeanFieldEquations equations, Populations now, Populations error)
     {
         var minScale = MinErrorScale(equations, now);
-        double Ratio(double classError, double size) => Math.Abs(classError) / (Tolerance * Math.Max(size, minScale));
-        return Math.Max(Ratio(error.Intermediate, now.Intermediate), Math.Max(Ratio(error.Low, now.Low), Ratio(error.High, now.High)));
+        var low = Math.Abs(error.Low) / (Tolerance * Math.Max(now.Low, minScale));
+        var intermediate = Math.Abs(error.Intermediate) / (Tolerance * Math.Max(now.Intermediate, minScale));
+        var high = Math.Abs(error.High) / (Tolerance * Math.Max(now.High, minScale));
+        return Math.Max(intermediate, Math.Max(low, high));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double StepSizeFactor(double errorRatio)
     {
         const double Safety = 0.85;
@@ -69,6 +107,7 @@ internal static class StiffIntegrator
     }
 
     // A class that starts empty has no size of its own yet, and is measured against what exchange is about to bring it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double MinErrorScale(MeanFieldEquations equations, Populations now)
     {
         var total = now.Low + now.Intermediate + now.High;
@@ -76,42 +115,45 @@ internal static class StiffIntegrator
         return Math.Max(Negligible, 1e-3 * share * share * total);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double FlushToZero(double population) => population < Negligible ? 0 : population;
 
-    private static (Populations Change, Populations Error) Extrapolate(MeanFieldEquations equations, Populations now, double length)
-    {
-        // Aitken and Neville's table, one row at a time. It holds changes, whose rounding errors are smaller than the populations'.
-        Span<Populations> table = stackalloc Populations[Order];
-        for (var row = 0; row < Order; row++)
-        {
-            table[row] = Euler(equations, now, length / (row + 1), row + 1);
-            for (var column = row - 1; column >= 0; column--)
-                table[column] = table[column + 1] + ((column + 1.0) / (row - column) * (table[column + 1] - table[column]));
-        }
-        return (table[0], table[0] - table[1]);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Refine(Vector256<double> coarser, Vector256<double> finer, double fewest, double most) =>
+        finer + (fewest / (most - fewest) * (finer - coarser));
 
-    /// <summary>Solves (1/h − J) Δ = rate for each substep. J does not couple the extreme classes, so they are eliminated first.</summary>
-    private static Populations Euler(MeanFieldEquations equations, Populations start, double substep, int substeps)
+    /// <summary>
+    /// The change over the length, in as many substeps as each lane says. It solves (1/h − J) Δ = rate for each substep.
+    /// J does not couple the extreme classes, so they are eliminated first.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static PopulationLanes Euler(
+        in MeanFieldEquations equations, Populations now, double length, Vector256<double> substeps, int maxSubsteps)
     {
+        var start = new PopulationLanes(Vector256.Create(now.Low), Vector256.Create(now.Intermediate), Vector256.Create(now.High));
         var growth = equations.Growth(start);
-        var exchange = equations.Exchange;
-        var inverse = 1 / substep;
-        var lowPivot = 1 / (inverse - growth.Low + start.Low + exchange);
-        var highPivot = 1 / (inverse - growth.High + start.High + exchange);
+        var exchange = Vector256.Create(equations.Exchange);
+        var one = Vector256<double>.One;
+        var inverse = one / (Vector256.Create(length) / substeps);
+        var lowPivot = one / (inverse - growth.Low + start.Low + exchange);
+        var highPivot = one / (inverse - growth.High + start.High + exchange);
         var lowPull = (exchange - start.Low) * lowPivot;
         var highPull = (exchange - start.High) * highPivot;
         var feedback = exchange - (equations.Competition * start.Intermediate);
-        var pivot = 1 / (inverse - growth.Intermediate + start.Intermediate + (2 * exchange) - (feedback * (lowPull + highPull)));
+        var pivot = one / (inverse - growth.Intermediate + start.Intermediate + (2 * exchange) - (feedback * (lowPull + highPull)));
 
-        Populations change = default;
-        for (var done = 0; done < substeps; done++)
+        PopulationLanes change = default;
+        for (var done = 0; done < maxSubsteps; done++)
         {
             var rate = equations.Rate(start + change);
             var low = rate.Low * lowPivot;
             var high = rate.High * highPivot;
             var intermediate = (rate.Intermediate + (feedback * (low + high))) * pivot;
-            change += new Populations(low + (lowPull * intermediate), intermediate, high + (highPull * intermediate));
+
+            // A lane that has made all its substeps adds 0.
+            var isActive = Vector256.GreaterThan(substeps, Vector256.Create((double)done));
+            change += new PopulationLanes(
+                isActive & (low + (lowPull * intermediate)), isActive & intermediate, isActive & (high + (highPull * intermediate)));
         }
         return change;
     }

@@ -1,5 +1,6 @@
 using Sympatry.Modeling.Parameters;
 using Sympatry.Modeling.Simulations;
+using Sympatry.Models.MeanField;
 using static Sympatry.Models.Tests.MeanField.MeanFieldCases;
 
 namespace Sympatry.Models.Tests.MeanField;
@@ -52,6 +53,15 @@ public sealed class IntegrationTests
         static double[] Moved(double[] p, double[] rate, double share) =>
             [p[0] + (share * rate[0] / Substeps), p[1] + (share * rate[1] / Substeps), p[2] + (share * rate[2] / Substeps)];
     }
+
+    [Fact]
+    public void Extrapolating_in_vectors_gives_the_bits_of_its_plain_twin() => Assert.All(Anywhere(500), values =>
+    {
+        var equations = MeanFieldEquations.Of(values);
+        var start = new Populations(values.Number("initial_p1"), values.Number("initial_pi"), values.Number("initial_p2"));
+        foreach (var length in (double[])[1, 0.3, 1e-7])
+            Assert.Equal(PlainExtrapolation.Of(equations, start, length), StiffIntegrator.Extrapolate(equations, start, length));
+    });
 
     [Fact]
     public void A_stiff_neutral_case_keeps_its_ratio_for_good() =>

@@ -34,7 +34,7 @@ public sealed class MeanFieldTheoryTests
             if (neutral)
                 return;
             var fixedPoint = equations.FixedPoint();
-            var rate = equations.Rate(fixedPoint);
+            var rate = PlainExtrapolation.Rate(equations, fixedPoint);
             Assert.Equal(0, rate.Low, 1e-13 * (((a + b) * fixedPoint.Low) + (b * fixedPoint.Intermediate)));
             Assert.Equal(0, rate.Intermediate, 1e-13 * (((a + b) * fixedPoint.Intermediate) + (b * fixedPoint.Low)));
         });
