@@ -124,7 +124,7 @@ internal sealed class MateChoice(PennaRules rules)
         Span<double> chances = stackalloc double[Traits];
         double allMissed = 1;
         var remaining = pool;
-        for (var distance = 0; remaining > 0; distance++)
+        for (var distance = 0; allMissed > 0; distance++)
         {
             // Two traits can be equally near, and then every male of either is as likely as any other.
             var below = ideal - distance;
@@ -148,8 +148,10 @@ internal sealed class MateChoice(PennaRules rules)
         for (var trait = 0; trait < PennaRules.Loci; trait++)
         {
             cumulative += chances[trait];
-            limits[(preference * PennaRules.Loci) + trait] = UInt32x8.Limit(cumulative);
+            chances[trait] = cumulative;
         }
+        for (var trait = 0; trait < PennaRules.Loci; trait += UInt32x8.Count)
+            UInt32x8.Limits(chances[trait..]).CopyTo(limits, (preference * PennaRules.Loci) + trait);
         tabulated |= 1UL << preference;
         return true;
     }

@@ -15,6 +15,10 @@ internal sealed class Migration(PennaRules rules, Decomposition decomposition) :
         [.. Enumerable.Range(0, decomposition.Parts).Select(_ => new NativeList<Migrant>())];
     private readonly int[] departures = GC.AllocateUninitializedArray<int>(BlockSize);
 
+    // For each shard, while migrants settle.
+    private readonly int[] arrivals = new int[decomposition.Units];
+    private readonly Vacancies[] vacancies = new Vacancies[decomposition.Units];
+
     /// <summary>Those bound for the shards of one part, in the order of the shards they left.</summary>
     public ReadOnlySpan<Migrant> BoundFor(int part) => outboxes[part].Items;
 
@@ -31,14 +35,21 @@ internal sealed class Migration(PennaRules rules, Decomposition decomposition) :
 
     /// <summary>Adds each migrant to the end of its new shard, which is one of <paramref name="shards"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Settle(ReadOnlySpan<Migrant> migrants, Shard[] shards)
+    public void Settle(ReadOnlySpan<Migrant> migrants, Shard[] shards)
     {
-        var first = shards[0].Number;
+        // They are counted first, so that each shard grows only once. Locals keep these in registers through the loops.
+        var counts = arrivals;
+        var places = vacancies;
         foreach (ref readonly var migrant in migrants)
+            counts[migrant.Life >> LifeBits.DestinationShift]++;
+        foreach (var shard in shards)
         {
-            var destination = (int)(migrant.Life >> LifeBits.DestinationShift);
-            shards[destination - first].Population.Add(migrant.Genome, migrant.Life & LifeBits.AllButDestination);
+            if (counts[shard.Number] > 0)
+                places[shard.Number] = shard.Population.Append(counts[shard.Number]);
+            counts[shard.Number] = 0;
         }
+        foreach (ref readonly var migrant in migrants)
+            places[migrant.Life >> LifeBits.DestinationShift].Fill(migrant.Genome, migrant.Life & LifeBits.AllButDestination);
     }
 
     public void Dispose()

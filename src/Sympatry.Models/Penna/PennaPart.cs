@@ -134,7 +134,7 @@ internal sealed class PennaPart : Part
         for (var part = 0; part < inbox.Length; part++)
         {
             var migrants = part == index ? migration.BoundFor(index) : MigrantMessages.MigrantsIn(inbox[part]!);
-            Migration.Settle(migrants, shards);
+            migration.Settle(migrants, shards);
             inbox[part] = null;
         }
     }

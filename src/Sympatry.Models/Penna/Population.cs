@@ -38,17 +38,11 @@ internal sealed class Population : IDisposable
         lives.Padded[count..].Clear();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(in Genome genome, uint life)
+    /// <summary>Adds places at the end, all of which the caller must fill before the count changes again.</summary>
+    public Vacancies Append(int count)
     {
-        lives.Add(life);
-
-        // The padding has moved on by one word.
-        lives.Padded[^1] = 0;
-        maternalAgeing.Add(genome.MaternalAgeing);
-        paternalAgeing.Add(genome.PaternalAgeing);
-        maternalTrait.Add(genome.MaternalTrait);
-        paternalTrait.Add(genome.PaternalTrait);
+        Resize(Count + count);
+        return new(From(Count - count), count);
     }
 
     public void Save(BinaryWriter writer)

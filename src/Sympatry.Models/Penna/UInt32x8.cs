@@ -64,6 +64,20 @@ internal static class UInt32x8
     /// <summary>The largest 31-bit draw that counts as an event of this chance: −1 if it never happens.</summary>
     public static int Limit(double chance) => (int)((long)Math.Round(Math.Min(chance, 1) * (1L << 31)) - 1);
 
+    /// <summary>The <see cref="Limit"/> of each of the first eight chances.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<int> Limits(ReadOnlySpan<double> chances)
+    {
+        var lower = Scaled(Vector256.Create(chances));
+        var upper = Scaled(Vector256.Create(chances[(Count / 2)..]));
+        return Vector256.Narrow(lower, upper) - Vector256<int>.One;
+
+        // Adding 1.5 × 2⁵² rounds to a whole number, and leaves it in the low bits.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector256<long> Scaled(Vector256<double> chance) =>
+            ((Vector256.MinNative(chance, Vector256<double>.One) * (1L << 31)) + Vector256.Create(1.5 * (1L << 52))).AsInt64();
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<uint> PackHalves(Vector256<uint> values, Vector128<byte> order)
     {

@@ -89,6 +89,16 @@ public sealed class RuleTests
     }
 
     [Fact]
+    public void Eight_limits_at_once_are_those_taken_one_by_one()
+    {
+        // Ties round to even, and a sum of chances may pass 1 by round-off.
+        const double Unit = 1.0 / (1L << 31);
+        double[] chances = [0, 0.5 * Unit, 1.5 * Unit, 2.5 * Unit, 0.3, 1 - (0.6 * Unit), 1, 1 + 1e-14];
+        var limits = UInt32x8.Limits(chances);
+        Assert.Equal(chances.Select(UInt32x8.Limit), chances.Select((_, lane) => limits[lane]));
+    }
+
+    [Fact]
     public void A_selective_female_finds_no_father_outside_her_class()
     {
         var choice = new MateChoice(new PennaRules(Values("")));
