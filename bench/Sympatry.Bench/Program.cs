@@ -28,6 +28,15 @@ var comparisons = Speed.All(launcher, rounds).Concat(Scaling.All(launcher)).Conc
     .Concat(LargeClusters.All(launcher)).Append(CheckpointShare.Of(launcher));
 foreach (var comparison in comparisons)
 {
-    if (comparison.IsChosenBy(words))
-        comparison.Print(rounds);
+    try
+    {
+        if (comparison.IsChosenBy(words))
+            comparison.Print(rounds);
+    }
+    catch (Exception error)
+    {
+        // The other rows are still worth having, and an unhandled exception would leave nodes running.
+        Console.Error.WriteLine($"{comparison.Name} failed: {error}");
+        Environment.ExitCode = 1;
+    }
 }

@@ -49,19 +49,22 @@ internal sealed record Workload(string Model, (string Key, Value Value)[] Settin
         return string.Join('\n', [$"model = \"{Model}\"", $"replicas = {Replicas}", length, "[parameters]", .. parameters]);
     }
 
-    /// <summary>Gives the units of work between any two steps up to the last. Penna's population is found by making those steps again.</summary>
+    /// <summary>Gives the units of work between any two steps up to the last. For penna, it makes those steps again.</summary>
     public Func<long, long, double> WorkBetweenSteps(long lastStep)
     {
         if (Model != "penna")
             return (from, to) => WorkPerStep * (to - from);
-        using var kernel = StartKernel();
-        var doneBy = new double[lastStep + 1];
-        for (var step = 1; step <= lastStep; step++)
+        List<double> doneBy = [0];
+        for (var replica = 0; doneBy.Count <= lastStep; replica++)
         {
-            doneBy[step] = doneBy[step - 1] + (WorkPerStep * kernel.Observe()["population"]);
-            kernel.Advance();
+            using var kernel = StartKernel(replica);
+            for (var step = 0; step < (Replicas > 1 ? LongSteps : lastStep); step++)
+            {
+                doneBy.Add(doneBy[^1] + (WorkPerStep * kernel.Observe()["population"]));
+                kernel.Advance();
+            }
         }
-        return (from, to) => doneBy[to] - doneBy[from];
+        return (from, to) => doneBy[(int)to] - doneBy[(int)from];
     }
 
     /// <summary>For each recorded step, the share of <see cref="WorkPerStep"/> that was there to work on.</summary>
@@ -75,12 +78,12 @@ internal sealed record Workload(string Model, (string Key, Value Value)[] Settin
     }
 
     /// <summary>The same simulation with no actor, record or checkpoint.</summary>
-    public LocalSimulation StartKernel()
+    public LocalSimulation StartKernel(int replica = 0)
     {
         var model = ModelCatalog.All.Single(each => each.Name == Model);
         var values = ParameterValues.Defaults(model);
         foreach (var (key, value) in Settings)
             values = values.With(key, value);
-        return LocalSimulation.Start(model, values);
+        return LocalSimulation.Start(model, values, replica);
     }
 }

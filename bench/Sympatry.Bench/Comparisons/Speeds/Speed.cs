@@ -14,7 +14,8 @@ internal static class Speed
     private static readonly TimeSpan RowDuration = TimeSpan.FromSeconds(0.8);
     private static readonly TimeSpan DrawDuration = TimeSpan.FromSeconds(0.25);
 
-    private static readonly ModelSpeeds[] Models = [DemeSpeeds.All, BirthDeathSpeeds.All, PennaSpeeds.All];
+    private static readonly ModelSpeeds[] Models =
+        [DemeSpeeds.All, BirthDeathSpeeds.All, PennaSpeeds.All, MeanFieldSpeeds.All, UserModelSpeeds.All];
 
     /// <summary>Its nodes end with the enumeration, so run each comparison before taking the next.</summary>
     public static IEnumerable<Comparison> All(Launcher launcher, int rounds)

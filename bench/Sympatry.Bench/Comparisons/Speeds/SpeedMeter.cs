@@ -36,7 +36,8 @@ internal sealed class SpeedMeter(Launcher launcher) : IDisposable
         var workload = speedCase.Workload;
         if (!secondsPerStep.ContainsKey(speedCase))
             secondsPerStep[speedCase] = Try(workload);
-        var experiment = workload.EndlessExperiment(recordEvery: (long)Math.Max(1, SecondsBetweenRecords / secondsPerStep[speedCase]));
+        var recordEvery = speedCase.RecordEvery ?? (long)Math.Max(1, SecondsBetweenRecords / secondsPerStep[speedCase]);
+        var experiment = workload.EndlessExperiment(recordEvery);
 
         var timed = node.Value.Time(experiment, workload.LongSteps, WarmUp, duration);
         var baseline = BaselineNanoseconds(speedCase, duration);
