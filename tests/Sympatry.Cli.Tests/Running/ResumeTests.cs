@@ -11,7 +11,7 @@ public sealed class ResumeTests : IDisposable
     [InlineData("deme --set width=200 --set smoothing=0.5", 10_000, Signal.Kill)]
     [InlineData("birth-death --set beta=2", 20_000, Signal.Kill)]
     [InlineData("penna --set shards=4", 5000, Signal.Kill)]
-    [InlineData("mean-field --set competition=0.5 --set exchange=1e-9", 5_000_000, Signal.Kill)]
+    [InlineData("mean-field --set competition=0.5 --set exchange=1e-9", 20_000_000, Signal.Kill)]
     [InlineData("penna --set shards=4 --set replicas=2", 3000, Signal.Term)]
     [InlineData("birth-death --set beta=0.3", 20_000, Signal.Hup)]
     internal async Task A_run_that_is_ended_twice_carries_on_from_its_checkpoints_to_the_bytes_of_an_undisturbed_one(
