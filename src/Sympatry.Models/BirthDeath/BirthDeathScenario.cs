@@ -79,10 +79,10 @@ internal sealed class BirthDeathScenario : Scenario
     public override SnapshotFormat Snapshot => SpeciesFormat;
 
     public override Cost Cost => new(
-        MemoryBytes: 200_000 + (13.0 * Math.Min(Individuals, 100_000)) + ((UsesBands ? 55.0 : 61.0) * Individuals),
+        MemoryBytes: 250_000 + (80.0 * Math.Min(Individuals, 25_000)) + (SamplerCost.Bytes * Individuals),
         CheckpointBytes: 400 + (12.0 * Individuals),
         SnapshotBytes: 20.0 * Individuals,
-        StepNanoseconds: 300 + (EventsPerStep * (UsesBands ? 15.0 : 6 * Math.Log2(Individuals + 1))));
+        StepNanoseconds: 300 + (EventsPerStep * SamplerCost.Nanoseconds));
 
     public override IEnumerable<string> Warnings
     {
@@ -98,8 +98,14 @@ internal sealed class BirthDeathScenario : Scenario
         }
     }
 
-    // The sampler after an invasion is the costlier, if the two differ.
-    private bool UsesBands => SamplerWithInvader.UsesBands;
+    // The sampler after an invasion is the costlier, if the two differ. This is for an individual, and for an event.
+    private (double Bytes, double Nanoseconds) SamplerCost => SamplerWithInvader.Kind switch
+    {
+        SamplerKind.Pairs => (43, 8),
+        SamplerKind.NoShortlist => (43, 15),
+        SamplerKind.Bands or SamplerKind.Heap => (55, 15),
+        _ => (61, 3 * Math.Log2(Individuals + 1)),
+    };
 
     public override Part CreatePart(StreamSeed seed, Decomposition decomposition, int index) =>
         Invader is null ? Sampler.Create(new CommunityState(Individuals, seed)) : new InvadedCommunity(this, Invader, seed);

@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Sympatry.Modeling.Numerics;
 using Sympatry.Modeling.Simulations;
 using Sympatry.Models.BirthDeath.Sampling;
@@ -11,16 +11,19 @@ namespace Sympatry.Models.BirthDeath;
 internal abstract class Community(BirthDeathScenario scenario, CommunityState state) : Part
 {
     /// <summary>The number of events that are drawn at a time. Results depend on it, through the order of draws.</summary>
-    public const int BatchSize = 256;
+    public const int BatchSize = 512;
 
     private const int PreviewRanks = 2048;
 
-    // One random word for each event. The start of the next batch follows, so that a sampler may look ahead from any event.
+    // The start of the next batch follows, so that a sampler may look ahead from any event.
     //
-    //   | this batch: up to BatchSize words | MaxLookahead words |
-    private readonly ulong[] eventBits = new ulong[BatchSize + RandomQueue.MaxLookahead];
+    //   | this batch: up to BatchSize events | MaxLookahead events |
+    private readonly Event[] events = new Event[BatchSize + RandomQueue.MaxLookahead];
+    private readonly EventDecoder decoder = new(scenario.Rules, scenario.Individuals);
     private readonly BirthDeathRules rules = scenario.Rules;
-    private SpeciesTally tally;
+
+    // Null once events have been applied. Counting waits until somebody looks, and changes nothing that the events depend on.
+    private SpeciesTally? tally;
     private CommunityState? ownState = state;
 
     protected NativeArray<CommunitySlot> Slots { get; } = state.Slots;
@@ -28,14 +31,12 @@ internal abstract class Community(BirthDeathScenario scenario, CommunityState st
     protected Span<CommunitySlot> Individuals
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Slots.Items[..^BatchSize];
+        get => Slots.Items;
     }
 
     protected SpeciesTable Species { get; } = state.Species;
 
     protected WideXoshiro Random { get; } = state.Random;
-
-    protected EventDecoder Events { get; } = new(scenario.Rules, scenario.Individuals);
 
     public override void Initialize()
     {
@@ -52,43 +53,42 @@ internal abstract class Community(BirthDeathScenario scenario, CommunityState st
             slot += abundance;
         }
         RecountSpecies();
-        BuildSampler();
+        CopyFitness();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Advance()
     {
         BeginStep();
-        var lookahead = eventBits.AsSpan(BatchSize);
-        Random.Fill(lookahead);
+        var lookahead = events.AsSpan(BatchSize);
+        DrawEvents(lookahead);
         for (var remaining = scenario.EventsPerStep; remaining > 0; remaining -= BatchSize)
         {
-            var events = eventBits.AsSpan(0, (int)Math.Min(remaining, BatchSize));
-            lookahead.CopyTo(eventBits);
-            Random.Fill(eventBits.AsSpan(lookahead.Length, WideXoshiro.WholeBlocks(events.Length)));
-            Debug.Assert(events.Length + RandomQueue.MaxLookahead <= eventBits.Length);
+            var batch = events.AsSpan(0, (int)Math.Min(remaining, BatchSize));
+            lookahead.CopyTo(events);
+            DrawEvents(events.AsSpan(lookahead.Length, WideXoshiro.WholeBlocks(batch.Length)));
 
             // Founding the species of all the batch's migrants at once lets their fitness be drawn in vectors.
-            var migrants = Events.CountMigrations(events);
+            var migrants = Event.CountMigrations(batch);
             if (Species.FreeRows < migrants)
                 RecountSpecies();
             Species.Found(migrants, Random, rules);
-            ApplyEvents(events, firstMigrantRow: Species.Rows - migrants);
+            ApplyEvents(batch, firstMigrantRow: Species.Rows - migrants);
         }
-        RecountSpecies();
+        tally = null;
     }
 
-    public override void WriteTallies(BinaryWriter tallies) => tallies.WriteValues(new ReadOnlySpan<SpeciesTally>(in tally));
+    public override void WriteTallies(BinaryWriter tallies) => tallies.WriteValues<SpeciesTally>([UpToDateTally()]);
 
     public override void WriteSnapshot(BinaryWriter snapshot)
     {
-        Species.Count(Individuals);
+        CountSpecies();
         Species.WriteSnapshot(snapshot);
     }
 
     public override void WritePreview(BinaryWriter preview)
     {
-        Species.Count(Individuals);
+        CountSpecies();
         var largest = new PriorityQueue<int, int>();
         foreach (var abundance in Species.Abundances)
         {
@@ -103,6 +103,8 @@ internal abstract class Community(BirthDeathScenario scenario, CommunityState st
 
     public override void Save(BinaryWriter checkpoint)
     {
+        // Without the extinct, a checkpoint does not depend on when the species were last counted.
+        UpToDateTally();
         Random.Save(checkpoint);
         Species.Save(checkpoint);
         Span<int> buffer = stackalloc int[BatchSize];
@@ -128,7 +130,7 @@ internal abstract class Community(BirthDeathScenario scenario, CommunityState st
                 Individuals[start + index].Row = rows[index];
         }
         RecountSpecies();
-        BuildSampler();
+        CopyFitness();
     }
 
     public override void Dispose()
@@ -153,6 +155,8 @@ internal abstract class Community(BirthDeathScenario scenario, CommunityState st
     /// </summary>
     public long Invade(Invader invader)
     {
+        // This makes sure of a free row.
+        RecountSpecies();
         var row = Species.Rows;
         var number = Species.Found(invader.Fitness);
         var random = Random.Split();
@@ -167,33 +171,52 @@ internal abstract class Community(BirthDeathScenario scenario, CommunityState st
             wanted--;
         }
         RecountSpecies();
-        BuildSampler();
+        CopyFitness();
         return number;
     }
 
     public int AbundanceOf(long speciesNumber)
     {
-        Species.Count(Individuals);
+        CountSpecies();
         return Species.AbundanceOf(speciesNumber);
     }
-
-    /// <summary>Called once, when every individual has its species.</summary>
-    protected abstract void BuildSampler();
 
     /// <summary>Resets all that a checkpoint does not hold, so that a resumed run takes the same step.</summary>
     protected abstract void BeginStep();
 
-    /// <param name="events">
-    /// A random word for each, as <see cref="EventDecoder"/> describes.
-    /// The memory after them holds <see cref="RandomQueue.MaxLookahead"/> more words, which may be read.
-    /// </param>
+    /// <param name="events">The memory after them holds <see cref="RandomQueue.MaxLookahead"/> more, which may be read.</param>
     /// <param name="firstMigrantRow">The first migrant's row. Those of the others follow it.</param>
-    protected abstract void ApplyEvents(ReadOnlySpan<ulong> events, int firstMigrantRow);
+    protected abstract void ApplyEvents(ReadOnlySpan<Event> events, int firstMigrantRow);
 
-    private void RecountSpecies()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void DrawEvents(Span<Event> drawn)
+    {
+        Random.Fill(MemoryMarshal.Cast<Event, ulong>(drawn));
+        decoder.Decode(drawn);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CopyFitness()
+    {
+        var fitness = Species.Fitness;
+        foreach (ref var individual in Individuals)
+            individual.Fitness = fitness[individual.Row];
+    }
+
+    private void CountSpecies()
+    {
+        UpToDateTally();
+        Species.Count(Individuals);
+    }
+
+    private SpeciesTally UpToDateTally() => tally ?? RecountSpecies();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SpeciesTally RecountSpecies()
     {
         Species.Count(Individuals);
         tally = Species.DropExtinct();
         Species.Renumber(Individuals);
+        return tally.Value;
     }
 }

@@ -32,9 +32,9 @@ internal sealed class SpeciesTable(int capacity) : IDisposable
     /// <summary>The abundances as of the last <see cref="Count"/>.</summary>
     public ReadOnlySpan<int> Abundances => counts.Items[..Rows];
 
-    /// <summary>Rows for a community of this size, so that the extinct need dropping only about once a step.</summary>
+    /// <summary>Rows for a community of this size, so that the extinct need dropping at most a few times a step.</summary>
     public static int CapacityFor(int individuals) =>
-        individuals + Math.Max(individuals / 3, Math.Min(individuals, 100_000)) + Community.BatchSize;
+        individuals + Math.Max(individuals / 3, 4 * Math.Min(individuals, 25_000)) + Community.BatchSize;
 
     /// <summary>Each species' number, abundance and fitness.</summary>
     public static IEnumerable<double[]> ReadSnapshot(BinaryReader snapshot)

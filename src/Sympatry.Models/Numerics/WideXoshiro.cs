@@ -45,12 +45,9 @@ internal sealed class WideXoshiro
             return;
         Debug.Assert(state.Length == StateWords * Lanes && Vector512<ulong>.Count == Lanes);
         if (Vector512.IsHardwareAccelerated)
-        {
             FillAll(ref state[0], ref bits[0], (nuint)bits.Length);
-            return;
-        }
-        FillHalf(ref state[0], ref bits[0], (nuint)bits.Length);
-        FillHalf(ref state[Lanes / 2], ref bits[Lanes / 2], (nuint)bits.Length);
+        else
+            FillInHalves(ref state[0], ref bits[0], (nuint)bits.Length);
     }
 
     /// <summary>Steps all eight lanes. The state stays in locals, and so in registers, for the whole loop.</summary>
@@ -75,24 +72,58 @@ internal sealed class WideXoshiro
         s3.StoreUnsafe(ref words, 3 * Lanes);
     }
 
-    /// <summary>Steps the four lanes that start at <paramref name="words"/>, and writes their half of each block of eight.</summary>
+    /// <summary>Steps the lanes four at a time. The halves take turns, so that each works while the other waits for a result.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void FillHalf(ref ulong words, ref ulong bits, nuint count)
+    private static void FillInHalves(ref ulong words, ref ulong bits, nuint count)
     {
         Debug.Assert(count % Lanes == 0);
-        Vector256<ulong> s0 = Vector256.LoadUnsafe(ref words), s1 = Vector256.LoadUnsafe(ref words, Lanes);
-        Vector256<ulong> s2 = Vector256.LoadUnsafe(ref words, 2 * Lanes), s3 = Vector256.LoadUnsafe(ref words, 3 * Lanes);
+        var low = new HalfState(ref words);
+        var high = new HalfState(ref Unsafe.Add(ref words, Lanes / 2));
         for (nuint at = 0; at < count; at += Lanes)
+        {
+            low.Next().StoreUnsafe(ref bits, at);
+            high.Next().StoreUnsafe(ref bits, at + (Lanes / 2));
+        }
+        low.Store(ref words);
+        high.Store(ref Unsafe.Add(ref words, Lanes / 2));
+    }
+
+    /// <summary>The state of four lanes.</summary>
+    private struct HalfState
+    {
+        private Vector256<ulong> s0, s1, s2, s3;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public HalfState(ref ulong words)
+        {
+            s0 = Vector256.LoadUnsafe(ref words);
+            s1 = Vector256.LoadUnsafe(ref words, Lanes);
+            s2 = Vector256.LoadUnsafe(ref words, 2 * Lanes);
+            s3 = Vector256.LoadUnsafe(ref words, 3 * Lanes);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector256<ulong> Next()
         {
             var fivefold = s1 + (s1 << 2);
             var rotated = (fivefold << 7) | (fivefold >>> 57);
-            (rotated + (rotated << 3)).StoreUnsafe(ref bits, at);
-            var mixed = s3 ^ s1;
-            (s0, s1, s2, s3) = (s0 ^ mixed, s1 ^ s2 ^ s0, s2 ^ s0 ^ (s1 << 17), (mixed << 45) | (mixed >>> 19));
+            var shifted = s1 << 17;
+            s2 ^= s0;
+            s3 ^= s1;
+            s1 ^= s2;
+            s0 ^= s3;
+            s2 ^= shifted;
+            s3 = (s3 << 45) | (s3 >>> 19);
+            return rotated + (rotated << 3);
         }
-        s0.StoreUnsafe(ref words);
-        s1.StoreUnsafe(ref words, Lanes);
-        s2.StoreUnsafe(ref words, 2 * Lanes);
-        s3.StoreUnsafe(ref words, 3 * Lanes);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly void Store(ref ulong words)
+        {
+            s0.StoreUnsafe(ref words);
+            s1.StoreUnsafe(ref words, Lanes);
+            s2.StoreUnsafe(ref words, 2 * Lanes);
+            s3.StoreUnsafe(ref words, 3 * Lanes);
+        }
     }
 }

@@ -59,7 +59,6 @@ public sealed class LongRunTests : IDisposable
 
     [Theory]
     [InlineData("deme", 60_001)]
-    [InlineData("birth-death", 30_001)]
     [InlineData("penna", 30_001)]
     [InlineData("mean-field", 1_500_001)]
     public async Task A_run_in_the_first_format_is_lengthened(string model, int steps)

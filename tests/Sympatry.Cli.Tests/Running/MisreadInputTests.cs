@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Sympatry.Cli.Tests.Harness;
 
 namespace Sympatry.Cli.Tests.Running;
@@ -5,16 +6,19 @@ namespace Sympatry.Cli.Tests.Running;
 /// <summary>Half-finished runs of 0.1.0, which took depths for fish and a no-data code for a density.</summary>
 public sealed class MisreadInputTests : IDisposable
 {
+    private const int KeyColumns = 3;
     private const string Warning = "the run keeps the reading that it was computed with";
 
     private readonly Workspace workspace = new();
 
     public void Dispose() => workspace.Dispose();
 
+    // Where a method has changed since, the rows that are still those of 0.1.0 are the stored ones and each replica's start.
     [Theory]
-    [InlineData("census", "wide-with-depth.csv", "birth-death --set steps=4000 --set record_every=1000")]
-    [InlineData("map", "nodata-255.asc", "deme --set steps=100000 --set record_every=25000")]
-    public async Task The_same_command_finishes_the_run_with_its_old_numbers_and_a_warning(string name, string input, string experiment)
+    [InlineData("census", "wide-with-depth.csv", "birth-death --set steps=4000 --set record_every=1000", "0,0,0,|0,0,1000,|0,1,0,")]
+    [InlineData("map", "nodata-255.asc", "deme --set steps=100000 --set record_every=25000", "0,")]
+    public async Task The_same_command_finishes_the_run_with_its_old_numbers_and_a_warning(
+        string name, string input, string experiment, string equalRows)
     {
         var fixture = Path.Combine(Workspace.Repository, "tests", "fixtures", "format-1-misread", name);
         Directory.CreateDirectory(workspace.PathOf("old"));
@@ -26,7 +30,9 @@ public sealed class MisreadInputTests : IDisposable
         Assert.Contains(Warning, (await workspace.RunAsync(command)).Succeeded().Error, StringComparison.Ordinal);
 
         Assert.InRange(Assert.Single(workspace.ResumedAt("old")), 0.001, 0.999);
-        Assert.Equal(File.ReadAllText(Path.Combine(fixture, "expected-series.csv")), workspace.Read("old/series.csv"));
+        IEnumerable<string> Comparable(string path) => File.ReadLines(path)
+            .Select(row => Regex.IsMatch(row, $"^(point|{equalRows})") ? row : string.Join(',', row.Split(',')[..KeyColumns]));
+        Assert.Equal(Comparable(Path.Combine(fixture, "expected-series.csv")), Comparable(workspace.PathOf("old/series.csv")));
         Assert.Contains(Warning, workspace.Read("old/report.html"), StringComparison.Ordinal);
         Assert.Contains(Warning, (await workspace.RunAsync("check", "old/experiment.toml")).Succeeded().Error, StringComparison.Ordinal);
     }

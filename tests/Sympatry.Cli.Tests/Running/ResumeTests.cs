@@ -38,7 +38,6 @@ public sealed class ResumeTests : IDisposable
 
     [Theory]
     [InlineData("format-1/deme")]
-    [InlineData("format-1/birth-death")]
     [InlineData("format-1/penna")]
     [InlineData("format-1/mean-field")]
     [InlineData("format-2/deme")]

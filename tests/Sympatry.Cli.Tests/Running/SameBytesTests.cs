@@ -8,7 +8,7 @@ public sealed class SameBytesTests
     [InlineData("deme --set width=75 --set height=53 --set steps=60 --sweep smoothing=0,0.5 --sweep crowding=logistic,gaussian")]
     [InlineData("deme --set genotypes=4 --set birth_rate=[2,1,1,2] --set width=41 --set height=66 --set steps=60 --sweep smoothing=0,0.5")]
     [InlineData("fragmented-habitat --set steps=30 --sweep smoothing=0,0.5 --sweep boundary=periodic,closed")]
-    [InlineData("birth-death --set steps=30 --sweep beta=0.3,2,inf --sweep individuals=500,70000")]
+    [InlineData("birth-death --set steps=12 --sweep beta=0.3,10,100,2000,inf --sweep individuals=500,70000")]
     [InlineData("penna --set capacity=30000 --set steps=150 --sweep shards=1,7 --sweep mate_choice=extreme,closest")]
     public async Task Threads_tiles_vector_width_and_locale_change_no_byte_and_replicas_differ(string experiment)
     {

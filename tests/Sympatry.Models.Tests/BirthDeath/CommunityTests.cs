@@ -53,8 +53,10 @@ public sealed class CommunityTests
 
     [Theory]
     [InlineData(2, 500)]
+    [InlineData(2, 40_000)]
     [InlineData(10, 40_000)]
     [InlineData(300, 500)]
+    [InlineData(3000, 500)]
     [InlineData(Infinity, 500)]
     public void Saving_loading_and_looking_change_nothing(double beta, int individuals)
     {
@@ -78,6 +80,8 @@ public sealed class CommunityTests
 
     [Theory]
     [InlineData(2)]
+    [InlineData(10)]
+    [InlineData(300)]
     [InlineData(Infinity)]
     public void A_step_allocates_nothing(double beta)
     {

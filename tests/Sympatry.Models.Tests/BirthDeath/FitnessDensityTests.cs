@@ -44,7 +44,7 @@ public sealed class FitnessDensityTests
     [InlineData(2, 30, 0.7)]
     [InlineData(3, 600, 1)]
     [InlineData(4, Infinity, 0.8)]
-    public void A_random_curve_has_the_averages_of_the_plain_twin_in_both_samplers(int seed, double beta, double end)
+    public void A_random_curve_has_the_averages_of_the_plain_twin_at_any_beta(int seed, double beta, double end)
     {
         const int Individuals = 20, Steps = 20, Replicas = 150;
         var curve = Curves.Random(new Random(seed), 9, end);

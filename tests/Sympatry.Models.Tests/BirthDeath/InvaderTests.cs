@@ -2,29 +2,31 @@ using Sympatry.Modeling;
 using Sympatry.Modeling.Parameters;
 using Sympatry.Modeling.Simulations;
 using Sympatry.Models.BirthDeath;
+using Sympatry.Models.BirthDeath.Sampling;
 using static Sympatry.Models.Tests.BirthDeath.Communities;
 
 namespace Sympatry.Models.Tests.BirthDeath;
 
 public sealed class InvaderTests
 {
-    // The sampler is bands throughout, bands and then the tree, or the tree throughout. Each is also tried with an unfit invader.
+    // The invader's fitness may change the sampler or leave it. Some invaders are unfit.
     [Theory]
-    [InlineData(0.5, 1.5, 0.2, 10, true)]
-    [InlineData(1.5, 0.5, 2.5, 1.3, true)]
-    [InlineData(0, 2, 20, 2, true)]
-    [InlineData(1, 1, 3, 0.4, true)]
-    [InlineData(0.1, 0.6, 30, 1.05, false)]
-    [InlineData(0.1, 1.5, 300, 10, false)]
-    [InlineData(0.2, 0.5, Infinity, 10, false)]
-    [InlineData(0.5, 0.5, Infinity, 0.45, false)]
-    public void An_invasion_is_distributed_as_in_the_plain_twin(double alpha, double gamma, double beta, double fitness, bool endsInBands)
+    [InlineData(0.5, 1.5, 0.2, 10, SamplerKind.Pairs)]
+    [InlineData(1.5, 0.5, 2.5, 1.5, SamplerKind.Bands)]
+    [InlineData(0, 2, 16, 2, SamplerKind.Bands)]
+    [InlineData(1, 1, 3, 0.4, SamplerKind.Bands)]
+    [InlineData(0.1, 0.6, 30, 1.05, SamplerKind.Tree)]
+    [InlineData(0.1, 1.5, 300, 10, SamplerKind.TieredTree)]
+    [InlineData(0.2, 0.5, Infinity, 10, SamplerKind.TieredTree)]
+    [InlineData(0.5, 0.5, Infinity, 0.45, SamplerKind.TieredTree)]
+    internal void An_invasion_is_distributed_as_in_the_plain_twin(
+        double alpha, double gamma, double beta, double fitness, SamplerKind endsIn)
     {
         const int Replicas = 2500, Invaders = 3;
         long[] abundances = [5, 3, 2];
         double[] natives = [0.1, 0.5, 0.98];
         var values = Invaded(Values(alpha, gamma, beta).From(abundances, natives), fitness, Invaders, step: 0);
-        Assert.Equal(endsInBands, new BirthDeathScenario(values).SamplerWithInvader.UsesBands);
+        Assert.Equal(endsIn, new BirthDeathScenario(values).SamplerWithInvader.Kind);
         var tuned = Enumerable.Range(0, Replicas).Select(replica => After(values, 1, run => run.Species(), replica)).ToList();
         var plain = Enumerable.Range(0, Replicas).Select(replica =>
         {

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using Sympatry.Models.Numerics;
 
@@ -14,7 +15,7 @@ internal unsafe struct RandomQueue
     /// <summary>This many words past <see cref="End"/> can be read too. They start the next block.</summary>
     public const int MaxLookahead = 32;
 
-    private const int BlockSize = 256;
+    public const int BlockSize = 512;
 
     //   | used | unused | MaxLookahead words |
     //   0      Next     End = BlockSize
@@ -24,13 +25,21 @@ internal unsafe struct RandomQueue
 
     public ulong* End { get; private set; }
 
+    public readonly bool IsEmpty => Next >= End;
+
+    /// <summary>Above 0 and up to 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<double> UniformInEveryLane(ulong* word)
+    {
+        // 52 random bits under the exponent of 1 make a number in [1, 2).
+        var fromOneToTwo = (Vector256.Create(*word) >> 12).AsDouble() | Vector256<double>.One;
+        return Vector256.Create(2.0) - fromOneToTwo;
+    }
+
     /// <summary>The whole part of <paramref name="bits"/> / 2⁶⁴ × <paramref name="count"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long Scale(ulong bits, long count) =>
         (long)(Bmi2.X64.IsSupported ? Bmi2.X64.MultiplyNoFlags(bits, (ulong)count) : Math.BigMul(bits, (ulong)count, out _));
-
-    /// <summary>Whether this many words lie between <see cref="Next"/> and <see cref="End"/>, within this very queue.</summary>
-    public bool Holds(int count) => End == Unsafe.AsPointer(ref words[BlockSize]) && Next >= End - BlockSize && Next + count <= End;
 
     /// <summary>Drops every word that was made so far. Call it before the first draw.</summary>
     public void Restart(WideXoshiro random)
@@ -41,13 +50,12 @@ internal unsafe struct RandomQueue
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void RefillIfEmpty(WideXoshiro random)
+    public void Refill(WideXoshiro random)
     {
-        Debug.Assert(Holds(0));
-        if (Next != End)
-            return;
-        Next = End - BlockSize;
-        new Span<ulong>(End, MaxLookahead).CopyTo(new Span<ulong>(Next, MaxLookahead));
-        random.Fill(new Span<ulong>(Next + MaxLookahead, BlockSize));
+        Debug.Assert(End == Unsafe.AsPointer(ref words[BlockSize]) && IsEmpty && Next <= End + MaxLookahead);
+        Next -= BlockSize;
+        var start = End - BlockSize;
+        new Span<ulong>(End, MaxLookahead).CopyTo(new Span<ulong>(start, MaxLookahead));
+        random.Fill(new Span<ulong>(start + MaxLookahead, BlockSize));
     }
 }

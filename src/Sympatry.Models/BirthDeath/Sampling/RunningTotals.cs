@@ -1,56 +1,86 @@
-using System.Diagnostics;
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Sympatry.Models.BirthDeath.Sampling;
 
 /// <summary>
-/// For each of the <see cref="FitnessBands"/>, the sum of the ceilings on the victim weights in that band and all below it.
-/// The 32 totals fit in four vector registers. Every pointer that it takes is to a row of <see cref="FitnessBands.Increments"/>.
+/// For each <see cref="Band"/>, the sum of its members' ceilings and of those in all bands below it.
+/// The totals fit in the vector registers, even of AVX2.
 /// </summary>
-internal unsafe struct RunningTotals
+/// <param name="unlisted">The sum of the ceilings of those who are in no band.</param>
+internal unsafe struct RunningTotals(double unlisted)
 {
-    //   | first: bands 0-7 | second: 8-15 | third: 16-23 | fourth: 24-31 |
-    private Vector512<long> first, second, third, fourth;
+    public const int Count = 32;
 
-    // A copy of the last total, which would be slow to take out of a vector.
-    private long grandTotal;
+    // Each is named after the first of its eight bands.
+    private Vector512<double> from0, from8, from16, from24;
 
-    /// <summary>Adds one individual and removes another, given the increments of their bands.</summary>
+    // The last total and the unlisted, in every lane.
+    private Vector256<double> grandTotal = Vector256.Create(unlisted);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Exchange(long* gained, long* lost)
+    public void Add(Band* band)
     {
-        Debug.Assert(FitnessBands.Count == 4 * Vector512<long>.Count);
-        grandTotal += gained[FitnessBands.Count - 1] - lost[FitnessBands.Count - 1];
-        first += Vector512.Load(gained) - Vector512.Load(lost);
-        second += Vector512.Load(gained + 8) - Vector512.Load(lost + 8);
-        third += Vector512.Load(gained + 16) - Vector512.Load(lost + 16);
-        fourth += Vector512.Load(gained + 24) - Vector512.Load(lost + 24);
+        var increments = band->Increments;
+        grandTotal += Vector256.Create(band->Ceiling);
+        from0 += Vector512.Load(increments);
+        from8 += Vector512.Load(increments + 8);
+        from16 += Vector512.Load(increments + 16);
+        from24 += Vector512.Load(increments + 24);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(long* increments, long individuals)
+    public void Subtract(Band* band)
     {
-        Debug.Assert(FitnessBands.Count == 4 * Vector512<long>.Count);
-        grandTotal += increments[FitnessBands.Count - 1] * individuals;
-        first += Vector512.Load(increments) * individuals;
-        second += Vector512.Load(increments + 8) * individuals;
-        third += Vector512.Load(increments + 16) * individuals;
-        fourth += Vector512.Load(increments + 24) * individuals;
+        var increments = band->Increments;
+        grandTotal -= Vector256.Create(band->Ceiling);
+        from0 -= Vector512.Load(increments);
+        from8 -= Vector512.Load(increments + 8);
+        from16 -= Vector512.Load(increments + 16);
+        from24 -= Vector512.Load(increments + 24);
     }
 
-    /// <summary>Picks a band in proportion to the sum of its ceilings.</summary>
+    /// <summary>Picks a band in proportion to the sum of its ceilings. <see cref="Count"/> stands for the unlisted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly nint PickBand(ulong bits)
+    public readonly long Pick(ulong* word)
     {
-        Debug.Assert(grandTotal > 0 && grandTotal == fourth[Vector512<long>.Count - 1]);
-        var target = Vector512.Create(RandomQueue.Scale(bits, grandTotal));
-        var above = CountAbove(first, target) + CountAbove(second, target) + (CountAbove(third, target) + CountAbove(fourth, target));
-        return (nint)(uint)(FitnessBands.Count - above);
+        var target = grandTotal * RandomQueue.UniformInEveryLane(word);
+        if (Vector512.IsHardwareAccelerated)
+        {
+            var wide = Vector512.Create(target.ToScalar());
+            return (long)(CountBelow(from0, wide) + CountBelow(from8, wide) + (CountBelow(from16, wide) + CountBelow(from24, wide)));
+        }
+        var low = Narrow(Differences(from0, target), Differences(from8, target));
+        var high = Narrow(Differences(from16, target), Differences(from24, target));
+
+        // Each byte now has the sign of one of the 32 differences, so this counts the totals that are below the target.
+        return (long)ulong.PopCount(Narrow(low, high).ExtractMostSignificantBits());
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int CountAbove(Vector512<long> totals, Vector512<long> target) =>
-        BitOperations.PopCount((target - totals).ExtractMostSignificantBits());
+    private static ulong CountBelow(Vector512<double> totals, Vector512<double> target) =>
+        ulong.PopCount(Vector512.LessThan(totals, target).ExtractMostSignificantBits());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<int> Differences(Vector512<double> totals, Vector256<double> target) =>
+        Narrow(totals.GetLower() - target, totals.GetUpper() - target);
+
+    // The three below halve the width of the lanes. They keep the signs, but in no particular order.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<int> Narrow(Vector256<double> left, Vector256<double> right)
+    {
+        const byte HighHalves = 0xDD;
+        return Avx.IsSupported
+            ? Avx.Shuffle(left.AsSingle(), right.AsSingle(), HighHalves).AsInt32()
+            : Vector256.Narrow(left.AsInt64() >> 32, right.AsInt64() >> 32);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<short> Narrow(Vector256<int> left, Vector256<int> right) =>
+        Avx2.IsSupported ? Avx2.PackSignedSaturate(left, right) : Vector256.Narrow(left >> 16, right >> 16);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<sbyte> Narrow(Vector256<short> left, Vector256<short> right) =>
+        Avx2.IsSupported ? Avx2.PackSignedSaturate(left, right) : Vector256.Narrow(left >> 8, right >> 8);
 }

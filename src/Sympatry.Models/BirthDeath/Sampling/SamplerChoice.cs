@@ -1,19 +1,65 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Sympatry.Modeling;
+using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.BirthDeath.Sampling;
 
-/// <summary>Picks the sampler for a community in which no fitness is above <paramref name="maxFitness"/>.</summary>
+/// <summary>How victims are found. All draw from the same distribution, but each uses the random numbers in its own way.</summary>
+internal enum SamplerKind
+{
+    Pairs,
+    NoShortlist,
+    Bands,
+    Tree,
+    TieredTree,
+    Heap,
+}
+
+/// <summary>Picks the sampler from the parameters alone, for a community with no fitness above <paramref name="maxFitness"/>.</summary>
 internal sealed class SamplerChoice(BirthDeathScenario scenario, double maxFitness)
 {
+    // Up to this many tries at victims for each event, a shortlist costs more than it saves.
+    private const double MaxTriesWithoutShortlist = 5;
+
     // A power of two, so that dividing a fitness by it and multiplying β by it are both exact.
-    private readonly double range = BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(Math.Max(1, maxFitness)));
+    private readonly double range = BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(maxFitness));
+    private readonly double beta = scenario.Rules.Beta;
+    private readonly int individuals = scenario.Individuals;
 
-    public bool UsesBands => FitnessBands.CanSample(scenario.Rules.Beta * range, scenario.Individuals);
+    public SamplerKind Kind
+    {
+        get
+        {
+            // A victim takes the most tries if everyone is as fit as can be.
+            var selectionShare = scenario.Rules.SelectionRate / scenario.Rules.TotalRate;
+            if (scenario.Rules.SelectionRate == 0 || selectionShare * PortableMath.Exp(beta * maxFitness) <= MaxTriesWithoutShortlist)
+                return individuals <= PairCommunity.MaxIndividuals ? SamplerKind.Pairs : SamplerKind.NoShortlist;
+            if (BandedShortlist.CanSample(beta, range, individuals))
+                return SamplerKind.Bands;
+            if (beta * maxFitness <= PlainQuad.MaxSpread)
+                return SamplerKind.Tree;
 
-    // The replicas share these tables. They are boxed so that they can be made on first use.
-    private StrongBox<FitnessBands> Bands => field ??= new(new FitnessBands(scenario.Rules.Beta * range, scenario.Individuals));
+            // A fitness that is drawn equals no other. Only species whose fitness a census gives can tie.
+            return double.IsPositiveInfinity(beta) && scenario.Census?.Fitness is null ? SamplerKind.Heap : SamplerKind.TieredTree;
+        }
+    }
 
-    public Community Create(CommunityState state) =>
-        UsesBands ? new BandedCommunity(scenario, state, Bands.Value, range) : new TreeCommunity(scenario, state, range);
+    // The replicas share this table. It is boxed so that it can be made on first use.
+    private StrongBox<Acceptance> Acceptance => field ??= new(new Acceptance(beta));
+
+    public Community Create(CommunityState state) => Create(state, Kind);
+
+    public Community Create(CommunityState state, SamplerKind kind) => kind switch
+    {
+        SamplerKind.Pairs => new PairCommunity(scenario, state, Acceptance.Value),
+        SamplerKind.NoShortlist => Create(state, _ => default(NoShortlist)),
+        SamplerKind.Bands => Create(state, memory => new BandedShortlist(beta, range, individuals, memory)),
+        SamplerKind.Tree => Create(state, memory => new TreeShortlist<PlainQuad>(beta, range, individuals, memory)),
+        SamplerKind.TieredTree => Create(state, memory => new TreeShortlist<TieredQuad>(beta, range, individuals, memory)),
+        _ => Create(state, memory => new HeapShortlist(individuals, memory)),
+    };
+
+    private ShortlistCommunity<TShortlist> Create<TShortlist>(CommunityState state, Func<NativeArena, TShortlist> createShortlist)
+        where TShortlist : unmanaged, IShortlist => new(scenario, state, Acceptance.Value, createShortlist);
 }
