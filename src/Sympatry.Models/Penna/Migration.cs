@@ -9,6 +9,7 @@ namespace Sympatry.Models.Penna;
 internal sealed class Migration(PennaRules rules, Decomposition decomposition) : IDisposable
 {
     private const int BlockSize = 4096;
+    private const int MaxCachedIndividuals = 20_000;
 
     private readonly int[] owners = [.. Enumerable.Range(0, decomposition.Units).Select(decomposition.OwnerOf)];
     private readonly NativeList<Migrant>[] outboxes =
@@ -63,6 +64,13 @@ internal sealed class Migration(PennaRules rules, Decomposition decomposition) :
     {
         var residents = shard.Population.From(start);
         var leaving = rules.Departures.Successes(ref shard.Random, Math.Min(BlockSize, shard.Population.Count - start), departures);
+
+        // Emigrants lie too far apart for the processor to foresee, and the loop below is too long to wait for many at once.
+        if (shard.Population.Count > MaxCachedIndividuals)
+        {
+            foreach (var index in leaving)
+                residents.Prefetch(index);
+        }
 
         // Locals keep these in registers through the loop.
         var random = shard.Random;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Sympatry.Modeling.Numerics;
 using Sympatry.Models.Numerics;
 
@@ -78,6 +79,18 @@ internal readonly ref struct PopulationColumns(
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Genome GenomeAt(int index) => new(MaternalAgeing[index], PaternalAgeing[index], MaternalTrait[index], PaternalTrait[index]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe void Prefetch(int index)
+    {
+        if (!Sse.IsSupported)
+            return;
+        Sse.Prefetch1(Unsafe.AsPointer(ref Lives[index]));
+        Sse.Prefetch1(Unsafe.AsPointer(ref MaternalAgeing[index]));
+        Sse.Prefetch1(Unsafe.AsPointer(ref PaternalAgeing[index]));
+        Sse.Prefetch1(Unsafe.AsPointer(ref MaternalTrait[index]));
+        Sse.Prefetch1(Unsafe.AsPointer(ref PaternalTrait[index]));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Set(int index, in Genome genome, uint life)
