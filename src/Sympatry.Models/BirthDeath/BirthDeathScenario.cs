@@ -102,7 +102,7 @@ internal sealed class BirthDeathScenario : Scenario
     private (double Bytes, double Nanoseconds) SamplerCost => SamplerWithInvader.Kind switch
     {
         SamplerKind.Pairs => (43, 8),
-        SamplerKind.NoShortlist => (43, 15),
+        SamplerKind.NoShortlist => (43, Individuals > PairCommunity.MaxIndividuals ? 15 : 4),
         SamplerKind.Bands or SamplerKind.Heap => (55, 15),
         _ => (61, 3 * Math.Log2(Individuals + 1)),
     };

@@ -19,6 +19,7 @@ public sealed class SamplingTests
     [InlineData(Pairs, 0.5, 0, Infinity, 0, new[] { 0.2, 0.2, 0.6, 0.6 })]
     [InlineData(Pairs, 0, 0.5, 8, 0, new[] { 0.87, 1, 0.9, 1 })]
     [InlineData(SamplerKind.NoShortlist, 1.5, 1.5, 2, 1, new[] { 0, 0.3, 0.7, 1 })]
+    [InlineData(SamplerKind.NoShortlist, 0.5, 0, Infinity, 0, new[] { 0.2, 0.2, 0.6, 0.6 })]
     [InlineData(SamplerKind.NoShortlist, 0, 0.5, 8, 0, new[] { 0.87, 1, 0.9, 1 })]
     [InlineData(Bands, 1.5, 1.5, 4, 1, new[] { 1, 0.7, 0.3, 0 })]
     [InlineData(Bands, 0, 2, 33, 0, new[] { 0.04, 0.03, 0.015, 0.001 })]
@@ -146,6 +147,10 @@ public sealed class SamplingTests
     [InlineData(Heap, 1000, 1.5, Infinity)]
     internal void The_parameters_alone_choose_the_sampler(SamplerKind expected, int individuals, double gamma, double beta) =>
         Assert.Equal(expected, new BirthDeathScenario(Values(gamma: gamma, beta: beta, individuals: individuals)).Sampler.Kind);
+
+    [Fact]
+    public void A_forest_s_rates_need_neither_a_shortlist_nor_pairs() =>
+        Assert.Equal(SamplerKind.NoShortlist, new BirthDeathScenario(Values(alpha: 600, beta: 2, individuals: 20_000)).Sampler.Kind);
 
     [Fact]
     public void A_census_whose_species_may_tie_does_not_get_the_heap() =>

@@ -5,25 +5,28 @@ using Sympatry.Models.Numerics;
 namespace Sympatry.Models.BirthDeath.Sampling;
 
 /// <summary>
-/// For β = ∞, where the victim is the least fit: a binary heap. It breaks a tie in no fair way, so all who tie must be of one species.
+/// For β = ∞, where the victim is the least fit: a binary heap. It does not share a tie fairly, so all who tie must be of one species.
 /// The entry of a member that died otherwise stays until it comes to the top.
 /// </summary>
 internal unsafe struct HeapShortlist : IShortlist
 {
-    // The children of entry k are 2k and 2k + 1. The infinities save tests of the bounds.
+    // The children of entry k are 2k and 2k + 1. Entry 0 saves a test of the bounds, and entry 1 is Nobody if the heap is empty.
     //
-    //   | −∞ | the least fit | ... | the last | +∞ |
+    //   | −∞ | the least fit | ... | the last |
     //   0    1                     count
-    private readonly Entry* entries;
+    private readonly HeapEntry* entries;
     private readonly int capacity;
     private long count;
     private double cutoff;
 
+    // None of these is fitter than anyone in the heap. Most members are unfit migrants, who come and go here and never reach it.
+    private LeastFour front;
+
     public HeapShortlist(int individuals, NativeArena memory)
     {
         capacity = IShortlist.Capacity(individuals);
-        entries = memory.Allocate<Entry>(capacity + 2);
-        entries[0] = new Entry { Fitness = double.NegativeInfinity };
+        entries = memory.Allocate<HeapEntry>(capacity + 2);
+        entries[0] = new HeapEntry(double.NegativeInfinity, null);
     }
 
     public readonly long WordsPerTry => 1;
@@ -37,8 +40,10 @@ internal unsafe struct HeapShortlist : IShortlist
     {
         this.cutoff = cutoff;
         count = 0;
+        entries[1] = HeapEntry.Nobody;
+        front = LeastFour.Empty;
         foreach (var slot in members)
-            Add(slots + slot, slots + slot);
+            Push(new HeapEntry(slots[slot].Fitness, slots + slot));
     }
 
     public readonly void Expect(Span<CommunitySlot> migrants)
@@ -48,12 +53,15 @@ internal unsafe struct HeapShortlist : IShortlist
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(CommunitySlot* member, CommunitySlot* parent)
     {
-        var fitness = parent->Fitness;
-        Debug.Assert(count < capacity);
-        var index = ++count;
-        for (; entries[index >> 1].Fitness > fitness; index >>= 1)
-            entries[index] = entries[index >> 1];
-        entries[index] = new Entry { Fitness = fitness, Member = member };
+        var entry = new HeapEntry(parent->Fitness, member);
+        var fourth = front.Fourth;
+        if (entry.Fitness < double.MinNative(fourth.Fitness, entries[1].Fitness))
+        {
+            front.Insert(entry);
+            entry = fourth;
+        }
+        if (entry.IsSomebody)
+            Push(entry);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -64,12 +72,17 @@ internal unsafe struct HeapShortlist : IShortlist
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TakeCertainVictim(ulong* bits, out CommunitySlot* victim)
     {
-        while (count > 0)
+        while (true)
         {
-            victim = entries[1].Member;
-            var fitness = entries[1].Fitness;
-            RemoveTop();
-            if (victim->Fitness == fitness)
+            var least = front.First;
+            if (least.IsSomebody)
+                front.RemoveFirst();
+            else if (count > 0)
+                least = Pop();
+            else
+                break;
+            victim = least.Member;
+            if (victim->Fitness == least.Fitness)
                 return true;
         }
         victim = null;
@@ -85,10 +98,20 @@ internal unsafe struct HeapShortlist : IShortlist
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void RemoveTop()
+    private void Push(HeapEntry entry)
     {
+        Debug.Assert(count < capacity);
+        var index = ++count;
+        for (; entries[index >> 1].Fitness > entry.Fitness; index >>= 1)
+            entries[index] = entries[index >> 1];
+        entries[index] = entry;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private HeapEntry Pop()
+    {
+        var least = entries[1];
         var last = entries[count];
-        entries[count].Fitness = double.PositiveInfinity;
         count--;
         long index = 1;
         for (long child = 2; child <= count; child = 2 * index)
@@ -100,11 +123,7 @@ internal unsafe struct HeapShortlist : IShortlist
             index = child;
         }
         entries[index] = last;
-    }
-
-    private struct Entry
-    {
-        public double Fitness;
-        public CommunitySlot* Member;
+        entries[count + 1] = HeapEntry.Nobody;
+        return least;
     }
 }

@@ -22,6 +22,9 @@ internal sealed class SamplerChoice(BirthDeathScenario scenario, double maxFitne
     // Up to this many tries at victims for each event, a shortlist costs more than it saves.
     private const double MaxTriesWithoutShortlist = 5;
 
+    // With so few migrations and tries at victims for each event, branches are predicted well, and cost less than masks.
+    private const double MaxPredictableShare = 0.08;
+
     // A power of two, so that dividing a fitness by it and multiplying β by it are both exact.
     private readonly double range = BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(maxFitness));
     private readonly double beta = scenario.Rules.Beta;
@@ -32,9 +35,13 @@ internal sealed class SamplerChoice(BirthDeathScenario scenario, double maxFitne
         get
         {
             // A victim takes the most tries if everyone is as fit as can be.
-            var selectionShare = scenario.Rules.SelectionRate / scenario.Rules.TotalRate;
-            if (scenario.Rules.SelectionRate == 0 || selectionShare * PortableMath.Exp(beta * maxFitness) <= MaxTriesWithoutShortlist)
-                return individuals <= PairCommunity.MaxIndividuals ? SamplerKind.Pairs : SamplerKind.NoShortlist;
+            var rules = scenario.Rules;
+            var victimTries = rules.SelectionRate == 0 ? 0 : rules.SelectionRate / rules.TotalRate * PortableMath.Exp(beta * maxFitness);
+            if (victimTries <= MaxTriesWithoutShortlist)
+            {
+                var isPredictable = (1 / rules.TotalRate) + victimTries <= MaxPredictableShare;
+                return isPredictable || individuals > PairCommunity.MaxIndividuals ? SamplerKind.NoShortlist : SamplerKind.Pairs;
+            }
             if (BandedShortlist.CanSample(beta, range, individuals))
                 return SamplerKind.Bands;
             if (beta * maxFitness <= PlainQuad.MaxSpread)
