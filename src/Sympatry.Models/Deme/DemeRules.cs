@@ -148,6 +148,9 @@ internal sealed class DemeRules
 
     private double MeanBirthRate => BirthRate.Sum(rate => rate / Layers);
 
+    /// <summary>How far weights reach once they are fitted to an axis: half-way round it at most, or from one edge to the other.</summary>
+    public int ReachWithin(int size) => Math.Min(Wider.Reach, Boundary == Boundary.Closed ? size - 1 : size / 2);
+
     private double[] ForEachLayer(ParameterValues values, string name) => values[name] switch
     {
         ListValue when Layers == 1 =>

@@ -5,6 +5,7 @@ using Sympatry.Modeling.Numerics;
 using Sympatry.Modeling.Parameters;
 using Sympatry.Modeling.Simulations;
 using Sympatry.Models.Deme.Kernels;
+using Sympatry.Models.Deme.Kernels.Transforms;
 using Sympatry.Models.Deme.Measures;
 using Sympatry.Models.Deme.Tiles;
 using Sympatry.Models.Numerics;
@@ -23,26 +24,31 @@ internal sealed class DemeScenario : Scenario
     // A tile transforms its halo as well as its own rows, so it should be several times as tall as the halo.
     private const int MinHalosPerTile = 4;
 
-    // Within demes an average reaches several times the capacity, and those above 128 are summed directly.
-    private const double MaxFastCapacity = 20;
-
     private readonly DemeRules rules;
     private readonly StepPlan plan;
 
-    public DemeScenario(DemeRules rules)
+    /// <param name="layout">For tests, in place of the cheapest.</param>
+    public DemeScenario(DemeRules rules, Layout? layout = null)
     {
         if (rules.Wider.Extent > MaxReach)
             throw TooWide(rules);
         RequireWeight(rules.Mating, "mating_radius");
         RequireWeight(rules.Competition, "competition_radius");
         this.rules = rules;
-        plan = new StepPlan(rules);
+        plan = new StepPlan(rules, layout);
     }
 
     public override int Units => rules.Height;
 
-    public override int UsefulParts =>
-        (int)Math.Max(1, Math.Min(rules.Height / Math.Max(1, MinHalosPerTile * plan.HaloRows), DensityCount / MinDensitiesPerTile));
+    public override int UsefulParts
+    {
+        get
+        {
+            // A block is transformed whole, margins and all, however few of its rows a tile has.
+            var tallEnough = plan.Method == Method.Blocks ? plan.Blocks.Count : rules.Height / Math.Max(1, MinHalosPerTile * plan.HaloRows);
+            return (int)Math.Max(1, Math.Min(tallEnough, DensityCount / MinDensitiesPerTile));
+        }
+    }
 
     public override IReadOnlyList<string> Observables => LatticeObservables.Names(rules.Layers);
 
@@ -70,7 +76,7 @@ internal sealed class DemeScenario : Scenario
                 yield return $"'smoothing' has no effect on {kernel}.";
             if (rules.CanRunAway)
                 yield return "Births outweigh deaths past the last point of 'crowding', so densities may grow without limit.";
-            if (rules.Habitat is { LargestCapacity: > MaxFastCapacity } habitat && !plan.SumsDiscs)
+            if (rules.Habitat is { LargestCapacity: > Peaks.MaxFastCapacity } habitat && plan.Method != Method.Discs)
             {
                 yield return $"'habitat' has capacities up to {NumberValue.Format(habitat.LargestCapacity)}, which can make blurred or "
                     + "wide neighbourhoods many times slower. Scale them to about 1: that only changes the unit of density.";

@@ -25,6 +25,15 @@ internal unsafe interface ILanes<T>
     /// <summary>left × right + addend, rounded once.</summary>
     static abstract T MultiplyAdd(T left, T right, T addend);
 
+    /// <summary>Adds left × right to the sum, rounded once. In a loop, <see cref="MultiplyAdd"/> would need a copy too.</summary>
+    static abstract void AddProduct(ref T sum, T left, T right);
+
+    /// <summary>The addition reads the memory itself, which the operator cannot.</summary>
+    static abstract T AddFrom(T value, T* other);
+
+    /// <summary>Like <see cref="AddFrom"/>.</summary>
+    static abstract T MultiplyFrom(T value, T* other);
+
     /// <summary>left × right − subtrahend, rounded once.</summary>
     static abstract T MultiplySubtract(T left, T right, T subtrahend);
 
@@ -56,11 +65,15 @@ internal unsafe interface ILanes<T>
 }
 
 /// <summary>For AVX-512.</summary>
-internal readonly unsafe struct EightLanes(Vector512<double> lanes) : ILanes<EightLanes>
+internal unsafe struct EightLanes(Vector512<double> lanes) : ILanes<EightLanes>
 {
-    private readonly Vector512<double> lanes = lanes;
+    private Vector512<double> lanes = lanes;
 
-    public static int Count => 8;
+    public static int Count
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => 8;
+    }
 
     [MethodImpl(AggressiveInlining)]
     public static EightLanes operator +(EightLanes left, EightLanes right) => new(left.lanes + right.lanes);
@@ -80,6 +93,16 @@ internal readonly unsafe struct EightLanes(Vector512<double> lanes) : ILanes<Eig
     [MethodImpl(AggressiveInlining)]
     public static EightLanes MultiplyAdd(EightLanes left, EightLanes right, EightLanes addend) =>
         new(Vector512.FusedMultiplyAdd(left.lanes, right.lanes, addend.lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void AddProduct(ref EightLanes sum, EightLanes left, EightLanes right) =>
+        sum.lanes = Vector512.FusedMultiplyAdd(left.lanes, right.lanes, sum.lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static EightLanes AddFrom(EightLanes value, EightLanes* other) => new(value.lanes + other->lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static EightLanes MultiplyFrom(EightLanes value, EightLanes* other) => new(value.lanes * other->lanes);
 
     [MethodImpl(AggressiveInlining)]
     public static EightLanes MultiplySubtract(EightLanes left, EightLanes right, EightLanes subtrahend) =>
@@ -136,11 +159,15 @@ internal readonly unsafe struct EightLanes(Vector512<double> lanes) : ILanes<Eig
 }
 
 /// <summary>For AVX2, and for narrower hardware, where the runtime splits each operation in two.</summary>
-internal readonly unsafe struct FourLanes(Vector256<double> lanes) : ILanes<FourLanes>
+internal unsafe struct FourLanes(Vector256<double> lanes) : ILanes<FourLanes>
 {
-    private readonly Vector256<double> lanes = lanes;
+    private Vector256<double> lanes = lanes;
 
-    public static int Count => 4;
+    public static int Count
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => 4;
+    }
 
     [MethodImpl(AggressiveInlining)]
     public static FourLanes operator +(FourLanes left, FourLanes right) => new(left.lanes + right.lanes);
@@ -160,6 +187,16 @@ internal readonly unsafe struct FourLanes(Vector256<double> lanes) : ILanes<Four
     [MethodImpl(AggressiveInlining)]
     public static FourLanes MultiplyAdd(FourLanes left, FourLanes right, FourLanes addend) =>
         new(Vector256.FusedMultiplyAdd(left.lanes, right.lanes, addend.lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void AddProduct(ref FourLanes sum, FourLanes left, FourLanes right) =>
+        sum.lanes = Vector256.FusedMultiplyAdd(left.lanes, right.lanes, sum.lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static FourLanes AddFrom(FourLanes value, FourLanes* other) => new(value.lanes + other->lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static FourLanes MultiplyFrom(FourLanes value, FourLanes* other) => new(value.lanes * other->lanes);
 
     [MethodImpl(AggressiveInlining)]
     public static FourLanes MultiplySubtract(FourLanes left, FourLanes right, FourLanes subtrahend) => new(Fma.IsSupported

@@ -39,6 +39,17 @@ internal static class VectorMath
         return T.ZeroIfBelow(series * T.LowBitsAsExponent(biased), T.All(MaxArgument), x);
     }
 
+    /// <summary>The largest of the first few lanes, of which none may be NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static unsafe double LargestLane<T>(T lanes, int count)
+        where T : unmanaged, ILanes<T>
+    {
+        var largest = *(double*)&lanes;
+        for (var lane = 1; lane < count; lane++)
+            largest = double.MaxNative(largest, ((double*)&lanes)[lane]);
+        return largest;
+    }
+
     /// <summary>For x from −700 to 700.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> Exp(Vector<double> x)

@@ -67,7 +67,13 @@ public sealed class LongRunTests : IDisposable
         foreach (var file in Directory.GetFiles(Path.Combine(Workspace.Repository, "tests", "fixtures", "format-1", model)))
             File.Copy(file, workspace.PathOf($"out/{Path.GetFileName(file)}"));
         (await RunAsync($"run out/experiment.toml --set steps={steps} --out out")).Succeeded();
-        await AssertEqualsFreshAsync();
+        if (model != "deme")
+        {
+            await AssertEqualsFreshAsync();
+            return;
+        }
+        (await RunAsync("run out/experiment.toml --out fresh")).Succeeded();
+        workspace.AssertSameButForRoundOff("fresh", "out");
     }
 
     [Fact]

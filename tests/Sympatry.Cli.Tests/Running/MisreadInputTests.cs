@@ -16,7 +16,7 @@ public sealed class MisreadInputTests : IDisposable
     // Where a method has changed since, the rows that are still those of 0.1.0 are the stored ones and each replica's start.
     [Theory]
     [InlineData("census", "wide-with-depth.csv", "birth-death --set steps=4000 --set record_every=1000", "0,0,0,|0,0,1000,|0,1,0,")]
-    [InlineData("map", "nodata-255.asc", "deme --set steps=100000 --set record_every=25000", "0,")]
+    [InlineData("map", "nodata-255.asc", "deme --set steps=100000 --set record_every=25000", "0,0,0,|0,1,0,")]
     public async Task The_same_command_finishes_the_run_with_its_old_numbers_and_a_warning(
         string name, string input, string experiment, string equalRows)
     {
@@ -33,6 +33,8 @@ public sealed class MisreadInputTests : IDisposable
         IEnumerable<string> Comparable(string path) => File.ReadLines(path)
             .Select(row => Regex.IsMatch(row, $"^(point|{equalRows})") ? row : string.Join(',', row.Split(',')[..KeyColumns]));
         Assert.Equal(Comparable(Path.Combine(fixture, "expected-series.csv")), Comparable(workspace.PathOf("old/series.csv")));
+        if (name == "map")
+            ResultBytes.AssertSameButForRoundOff(Path.Combine(fixture, "expected-series.csv"), workspace.PathOf("old/series.csv"));
         Assert.Contains(Warning, workspace.Read("old/report.html"), StringComparison.Ordinal);
         Assert.Contains(Warning, (await workspace.RunAsync("check", "old/experiment.toml")).Succeeded().Error, StringComparison.Ordinal);
     }

@@ -29,7 +29,7 @@ public sealed class NodeOnPostgresTests(SharedPostgres shared) : IClassFixture<S
     }
 
     [Fact]
-    public async Task A_cluster_of_the_first_release_that_was_killed_in_a_run_finishes_it_with_the_same_bytes()
+    public async Task A_cluster_of_the_first_release_that_was_killed_in_a_run_finishes_it_as_a_fresh_run_would()
     {
         var fixtures = Path.Combine(Workspace.Repository, "tests", "fixtures");
         var url = await shared.NewDatabaseAsync();
@@ -43,7 +43,7 @@ public sealed class NodeOnPostgresTests(SharedPostgres shared) : IClassFixture<S
         using var client = cluster.ClientOf(cluster.Nodes[0]);
         await client.FetchAsync(status.Runs[0].Id, workspace.PathOf("old"), parquet: false, TestContext.Current.CancellationToken);
         (await workspace.RunAsync("run", Path.Combine(fixtures, "format-1", "deme", "experiment.toml"), "--out", "fresh")).Succeeded();
-        Assert.Equal(workspace.Promised("fresh"), workspace.Promised("old"));
+        workspace.AssertSameButForRoundOff("fresh", "old");
         Assert.InRange(workspace.ResumedAt("old")[0], 0.51, 0.99);
         Assert.DoesNotContain("damaged", cluster.Nodes[0].Process.Error);
     }

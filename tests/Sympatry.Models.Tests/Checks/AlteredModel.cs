@@ -15,6 +15,8 @@ internal sealed class AlteredModel(Model real, Func<ParameterValues, ParameterVa
 
     public Func<IEnumerable<Figure>>? OwnFigures { get; init; }
 
+    public Func<ParameterValues, Scenario>? OwnScenario { get; init; }
+
     public IReadOnlyList<Check>? OwnChecks { get; init; }
 
     public override string Name => real.Name;
@@ -42,7 +44,8 @@ internal sealed class AlteredModel(Model real, Func<ParameterValues, ParameterVa
         .Single(candidate => candidate.Name.StartsWith(check, StringComparison.Ordinal))
         .Run(new AlteredModel(real, values => values.With(parameter, value)));
 
-    public override Scenario Configure(ParameterValues values) => real.Configure(alter?.Invoke(values) ?? values);
+    public override Scenario Configure(ParameterValues values) =>
+        OwnScenario?.Invoke(values) ?? real.Configure(alter?.Invoke(values) ?? values);
 
     public override Func<ParameterValues, Prediction> TheoryFor(IEnumerable<PointMeans> simulated) => Theory ?? real.TheoryFor(simulated);
 

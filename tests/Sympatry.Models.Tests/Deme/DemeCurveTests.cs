@@ -1,12 +1,8 @@
 using MathNet.Numerics;
 using Sympatry.Modeling;
 using Sympatry.Modeling.Parameters;
-using Sympatry.Modeling.Simulations;
 using Sympatry.Models.Deme;
-using Sympatry.Models.Deme.Kernels;
 using Sympatry.Models.Deme.Theory;
-using Sympatry.Models.Deme.Tiles;
-using Sympatry.Models.Numerics;
 using static Sympatry.Models.Tests.Deme.Lattices;
 
 namespace Sympatry.Models.Tests.Deme;
@@ -23,7 +19,7 @@ public sealed class DemeCurveTests
     public void Random_curves_match_the_plain_twin(int seed)
     {
         var values = RandomCurves(seed);
-        using var tuned = values.After(0, tiles: 1 + (seed % 7));
+        using var tuned = values.After(0, tiles: 1 + (seed % 7), layout: Layouts.Random(values, seed));
 
         // Each step starts from the engine's field, since a jagged curve would magnify the round-off of the step before.
         for (var step = 0; step < 2; step++)
@@ -36,11 +32,11 @@ public sealed class DemeCurveTests
     }
 
     [Fact]
-    public void The_random_curves_reach_both_ways_of_averaging_with_one_field_and_with_four()
+    public void The_random_curves_reach_each_way_of_averaging_with_one_field_and_with_four()
     {
-        var plans = Enumerable.Range(0, Seeds.Count).Select(seed => new StepPlan(new DemeRules(RandomCurves(seed))));
+        var plans = Enumerable.Range(0, Seeds.Count).Select(seed => Layouts.RandomPlan(RandomCurves(seed), seed));
         var withCrowding = plans.Where(plan => plan.Rules.CrowdingCurve is not null);
-        Assert.Equal(4, withCrowding.DistinctBy(plan => (plan.SumsDiscs, plan.Channels)).Count());
+        Assert.Equal(3 * 2, withCrowding.DistinctBy(plan => (plan.Method, plan.Channels)).Count());
     }
 
     [Theory]
@@ -61,23 +57,8 @@ public sealed class DemeCurveTests
 
     [Theory]
     [MemberData(nameof(Seeds))]
-    public void Neither_tiles_nor_a_checkpoint_nor_the_width_of_vectors_changes_a_bit(int seed)
-    {
-        var values = RandomCurves(seed);
-        using var whole = values.After(4);
-        using var early = values.After(2, tiles: 2 + (seed % 6));
-        using var resumed = new LocalSimulation(Engine, values, partCount: 1 + (seed % 11));
-        resumed.LoadFrom(early);
-        resumed.Advance(2);
-        Assert.Equal(whole.Bits(), resumed.Bits());
-
-        var rules = new DemeRules(values);
-        using var narrow = new Tile<FourLanes>(new StepPlan(rules), new(values.Key(), 1, 0), new Decomposition(rules.Height, 1), 0);
-        narrow.Initialize();
-        for (var step = 0; step < 4; step++)
-            narrow.Advance();
-        Assert.Equal(Saved(whole.Parts[0]), Saved(narrow));
-    }
+    public void Neither_tiles_nor_a_resume_nor_the_vector_width_change_a_bit(int seed) =>
+        TileTests.AssertSameBitsAnyhow(RandomCurves(seed), seed);
 
     [Theory]
     [InlineData(false, 1)]
@@ -187,12 +168,5 @@ public sealed class DemeCurveTests
         var end = 0.3 + random.NextDouble();
         var kernel = seed % 4 == 0 ? new Curve([0, end], [3, 3]) : Curves.Random(random, random.Next(2, 25), end);
         return seed % 3 == 1 ? values : values.With("kernel", kernel);
-    }
-
-    private static byte[] Saved(Part tile)
-    {
-        using var bytes = new MemoryStream();
-        tile.Save(new BinaryWriter(bytes));
-        return bytes.ToArray();
     }
 }

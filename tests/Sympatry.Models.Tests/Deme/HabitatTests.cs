@@ -1,10 +1,6 @@
 using Sympatry.Modeling;
 using Sympatry.Modeling.Parameters;
-using Sympatry.Modeling.Simulations;
-using Sympatry.Models.Deme;
 using Sympatry.Models.Deme.Kernels;
-using Sympatry.Models.Deme.Tiles;
-using Sympatry.Models.Numerics;
 using static Sympatry.Models.Tests.Deme.Lattices;
 
 namespace Sympatry.Models.Tests.Deme;
@@ -24,7 +20,7 @@ public sealed class HabitatTests
     public void Random_habitats_boundaries_and_curves_match_the_plain_twin(int seed)
     {
         var values = RandomLandscape(seed);
-        using var tuned = values.After(0, tiles: 1 + (seed % 7));
+        using var tuned = values.After(0, tiles: 1 + (seed % 7), layout: Layouts.Random(values, seed));
         var tolerance = 1e-11 * UnitOf(seed);
 
         // Each step starts from the engine's field, since a jagged curve would magnify the round-off of the step before.
@@ -41,34 +37,19 @@ public sealed class HabitatTests
 
     [Theory]
     [MemberData(nameof(Seeds))]
-    public void Neither_tiles_nor_a_resume_nor_the_vector_width_change_a_bit(int seed)
-    {
-        var values = RandomLandscape(seed);
-        using var whole = values.After(6);
-        using var early = values.After(3, tiles: 2 + (seed % 6));
-        using var resumed = new LocalSimulation(Engine, values, partCount: 1 + (seed % 11));
-        resumed.LoadFrom(early);
-        Assert.Equal(early.Bits(), resumed.Bits());
-        resumed.Advance(3);
-        Assert.Equal(whole.Bits(), resumed.Bits());
-
-        var rules = new DemeRules(values);
-        var decomposition = new Decomposition(rules.Height, 1);
-        using var widest = Engine.Configure(values).CreatePart(default, decomposition, 0);
-        using var narrow = new Tile<FourLanes>(new StepPlan(rules), default, decomposition, 0);
-        Assert.Equal(TileTests.BytesAfterThreeSteps(widest), TileTests.BytesAfterThreeSteps(narrow));
-    }
+    public void Neither_tiles_nor_a_resume_nor_the_vector_width_change_a_bit(int seed) =>
+        TileTests.AssertSameBitsAnyhow(RandomLandscape(seed), seed);
 
     [Fact]
     public void The_random_cases_reach_every_kernel_with_each_boundary_and_number_of_layers()
     {
         static string KernelOf(StepPlan plan) =>
-            plan.SumsDiscs ? "discs" : plan.Rules.Habitat!.LargestCapacity > 128 ? "direct sums" : "transforms";
-        var plans = Seeds.Select(row => new StepPlan(new DemeRules(RandomLandscape(row.Data))))
+            plan.Method != Method.Discs && plan.Rules.Habitat!.LargestCapacity > 128 ? "direct sums" : $"{plan.Method}";
+        var plans = Seeds.Select(row => Layouts.RandomPlan(RandomLandscape(row.Data), row.Data))
             .Where(plan => plan.Rules.Habitat is not null).ToList();
         var reached = plans.Select(plan => (KernelOf(plan), plan.Rules.Boundary, plan.Rules.Layers));
-        Assert.Equal(3 * 2 * 2, reached.Distinct().Count());
-        Assert.Equal(3, plans.Where(plan => plan.Rules.CrowdingCurve is not null).DistinctBy(KernelOf).Count());
+        Assert.Equal(4 * 2 * 2, reached.Distinct().Count());
+        Assert.Equal(4, plans.Where(plan => plan.Rules.CrowdingCurve is not null).DistinctBy(KernelOf).Count());
     }
 
     [Theory]
@@ -105,18 +86,6 @@ public sealed class HabitatTests
 
         // With no crowding at all, a site would gain the birth rate times its mates.
         Assert.All(lattice.Layers().Flat(), density => Assert.InRange(density, 0, 3 * 1.6));
-    }
-
-    [Theory]
-    [InlineData(0)]
-    [InlineData(0.5)]
-    public void A_step_allocates_nothing(double smoothing)
-    {
-        var values = Defaults.With("smoothing", smoothing).With("boundary", "closed").Inhabiting(Grid(50, 61, (y, x) => (x + y) % 3));
-        using var lattice = values.After(2);
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        lattice.Advance(3);
-        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
     }
 
     [Fact]

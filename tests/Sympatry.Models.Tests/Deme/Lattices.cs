@@ -2,6 +2,7 @@ using Sympatry.Modeling;
 using Sympatry.Modeling.Parameters;
 using Sympatry.Modeling.Simulations;
 using Sympatry.Models.Deme;
+using Sympatry.Models.Deme.Kernels;
 
 namespace Sympatry.Models.Tests.Deme;
 
@@ -36,9 +37,9 @@ internal static class Lattices
     public static ParameterValues Inhabiting(this ParameterValues values, double[,] capacities) => values.With(
         "habitat", new InputValue(new Map(capacities.GetLength(1), capacities.GetLength(0), [.. capacities.Cast<double>()])));
 
-    public static LocalSimulation After(this ParameterValues values, int steps, int tiles = 1, int replica = 0)
+    public static LocalSimulation After(this ParameterValues values, int steps, int tiles = 1, int replica = 0, Layout? layout = null)
     {
-        var lattice = LocalSimulation.Start(Engine, values, replica, tiles);
+        var lattice = LocalSimulation.Start(Layouts.EngineWith(layout), values, replica, tiles);
         lattice.Advance(steps);
         return lattice;
     }

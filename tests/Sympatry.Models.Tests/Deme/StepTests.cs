@@ -5,14 +5,14 @@ namespace Sympatry.Models.Tests.Deme;
 
 public sealed class StepTests
 {
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 80)];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 120)];
 
     [Theory]
     [MemberData(nameof(Seeds))]
     public void The_tuned_step_and_its_observables_match_the_plain_twin(int seed)
     {
         var values = RandomCase(seed);
-        using var tuned = values.After(0, tiles: 1 + (seed % 7));
+        using var tuned = values.After(0, tiles: 1 + (seed % 7), layout: Layouts.Random(values, seed));
         var twin = new PlainLattice(values, tuned.Layers());
         for (var step = 0; step < 3; step++)
         {
@@ -48,26 +48,34 @@ public sealed class StepTests
         var random = new Random(1);
         var start = Grid(70, 300, (y, x) => y is >= 25 and < 45 && x is >= 130 and < 170 ? density * random.NextDouble() : 0);
         var values = Defaults.With("smoothing", smoothing).With("competition_radius", 3).StartingFrom(start);
-        using var lattice = values.After(2, tiles: 3);
-        var field = lattice.Layers()[0];
         var reach = 2 * (int)(5 + (20.8 * smoothing));
-        var far = Grid(70, 300, (y, x) => y < 25 - reach || y >= 45 + reach || x < 130 - reach || x >= 170 + reach ? field[y, x] : 0);
-        Assert.Equal(0, far.Cast<double>().Max());
-        Assert.True(field.Cast<double>().Count(site => site > 0) > 20 * 40);
-        Assert.True(field.Cast<double>().Min() >= 0);
+        Assert.All(Layouts.OfEachKind(values), layout =>
+        {
+            using var lattice = values.After(2, tiles: 3, layout: layout);
+            var field = lattice.Layers()[0];
+            var far = Grid(70, 300, (y, x) => y < 25 - reach || y >= 45 + reach || x < 130 - reach || x >= 170 + reach ? field[y, x] : 0);
+            Assert.Equal(0, far.Cast<double>().Max());
+            Assert.True(field.Cast<double>().Count(site => site > 0) > 20 * 40);
+            Assert.True(field.Cast<double>().Min() >= 0);
+        });
     }
 
     [Theory]
     [InlineData(256)]
     [InlineData(1024)]
     [InlineData(1500)]
+    [InlineData(1302)]
     public void Round_off_stays_below_the_floor_at_the_highest_density_that_is_transformed(int width)
     {
         var random = new Random(width);
         var start = Grid(200, width, (_, x) => x < width - 100 ? 126 + random.NextDouble() : 0);
-        using var lattice = Defaults.With("smoothing", 0.5).StartingFrom(start).After(1);
-        var field = lattice.Layers()[0];
-        Assert.Equal(0, Grid(200, 70, (y, x) => field[y, width - 85 + x]).Cast<double>().Max());
+        var values = Defaults.With("smoothing", 0.5).StartingFrom(start);
+        Assert.All(Layouts.OfEachKind(values), layout =>
+        {
+            using var lattice = values.After(1, layout: layout);
+            var field = lattice.Layers()[0];
+            Assert.Equal(0, Grid(200, 70, (y, x) => field[y, width - 85 + x]).Cast<double>().Max());
+        });
     }
 
     [Theory]
@@ -77,11 +85,17 @@ public sealed class StepTests
     {
         var start = Grid(50, 60, (y, x) => (y, x) == (3, 58) ? 1e14 : 0.5 + (((3 * x) + (7 * y)) % 11 / 20.0));
         var values = Defaults.With("smoothing", 0.2).With("genotypes", genotypes).With("crowding", "gaussian").StartingFrom(start);
-        using var tuned = values.After(0);
-        var twin = new PlainLattice(values, tuned.Layers());
-        tuned.Advance();
-        twin.Advance();
-        Assert.Equal(twin.Layers.Flat(), tuned.Layers().Flat(), (expected, actual) => Math.Abs(expected - actual) < 1e-11 * expected);
+        AssertEachLayoutMatchesTheTwinEverywhere(values);
+    }
+
+    [Theory]
+    [InlineData(1, 9)]
+    [InlineData(9, 1)]
+    public void A_peak_that_spoils_only_one_of_the_two_averages_does_not_disturb_other_sites(double mating, double competition)
+    {
+        var start = Grid(50, 60, (y, x) => (y, x) == (3, 58) ? 2e4 : 0.5 + (((3 * x) + (7 * y)) % 11 / 20.0));
+        var values = Defaults.With("smoothing", 0.2).With("mating_radius", mating).With("competition_radius", competition);
+        AssertEachLayoutMatchesTheTwinEverywhere(values.With("crowding", "exponential").StartingFrom(start));
     }
 
     [Theory]
@@ -97,11 +111,15 @@ public sealed class StepTests
         // The second gene's minus allele is nowhere, and the first gene's is only at the left.
         var values = Defaults.With("genotypes", 4).With("smoothing", smoothing).With("competition_radius", 1)
             .With("crowding", "exponential");
-        using var lattice = values.StartingFrom(Patch(0, 200), Patch(0, 0), Patch(0, 20), Patch(0, 0)).After(3);
-        var layers = lattice.Layers();
-        Assert.Equal(0, new[] { layers[1], layers[3] }.Flat().Max());
-        Assert.Equal(0, Grid(20, 80, (y, x) => layers[2][y, 70 + x]).Cast<double>().Max());
-        Assert.True(layers[2].Cast<double>().Count(site => site > 0) > 20 * 20);
+        values = values.StartingFrom(Patch(0, 200), Patch(0, 0), Patch(0, 20), Patch(0, 0));
+        Assert.All(Layouts.OfEachKind(values), layout =>
+        {
+            using var lattice = values.After(3, layout: layout);
+            var layers = lattice.Layers();
+            Assert.Equal(0, new[] { layers[1], layers[3] }.Flat().Max());
+            Assert.Equal(0, Grid(20, 80, (y, x) => layers[2][y, 70 + x]).Cast<double>().Max());
+            Assert.True(layers[2].Cast<double>().Count(site => site > 0) > 20 * 20);
+        });
     }
 
     [Fact]
@@ -134,14 +152,25 @@ public sealed class StepTests
     }
 
     [Theory]
-    [InlineData(0)]
-    [InlineData(0.5)]
-    public void A_step_allocates_nothing(double smoothing)
+    [InlineData(1, "periodic")]
+    [InlineData(4, "closed")]
+    public void A_step_allocates_nothing(int genotypes, string boundary)
     {
-        using var lattice = Defaults.With("smoothing", smoothing).With("genotypes", 4).After(2);
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        lattice.Advance(3);
-        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+        var values = Defaults.With("genotypes", genotypes).With("boundary", boundary).Inhabiting(Grid(150, 261, (y, x) => (x + y) % 3));
+        Assert.All(Layouts.OfEachKind(values), layout =>
+        {
+            using var lattice = values.After(2, layout: layout);
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            lattice.Advance(3);
+            Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+        });
+    }
+
+    [Fact]
+    public void Column_sums_are_right_after_their_rows_have_slid_back()
+    {
+        var values = Defaults.Sized(4200, 3).With("mating_radius", 1).With("competition_radius", 2).With("smoothing", 0.1);
+        AssertEachLayoutMatchesTheTwinEverywhere(values.With("noise", 0.9));
     }
 
     [Fact]
@@ -164,6 +193,18 @@ public sealed class StepTests
         var layer = new double[2, 2];
         Assert.Equal("survival", RefusedKey(Defaults.With("survival", new ListValue([0, 0, 0, 0]))));
         Assert.Equal("initial", RefusedKey(Defaults.StartingFrom(layer, layer, layer, layer)));
+    }
+
+    private static void AssertEachLayoutMatchesTheTwinEverywhere(ParameterValues values)
+    {
+        using var start = values.After(0);
+        var twin = new PlainLattice(values, start.Layers());
+        twin.Advance();
+        Assert.All(Layouts.OfEachKind(values), layout =>
+        {
+            using var tuned = values.After(1, layout: layout);
+            Assert.Equal(twin.Layers.Flat(), tuned.Layers().Flat(), (expected, actual) => Math.Abs(expected - actual) < 1e-11 * expected);
+        });
     }
 
     private static string RefusedKey(ParameterValues values) => Assert.Throws<ParameterException>(() => Engine.Configure(values)).Key;

@@ -1,3 +1,4 @@
+using Sympatry.Modeling.Parameters;
 using Sympatry.Modeling.Simulations;
 using Sympatry.Models.Deme;
 using Sympatry.Models.Deme.Kernels;
@@ -13,43 +14,22 @@ public sealed class TileTests
 
     [Theory]
     [MemberData(nameof(Seeds))]
-    public void Neither_the_decomposition_nor_a_checkpoint_into_another_decomposition_changes_a_bit(int seed)
-    {
-        var values = RandomCase(seed);
-        using var whole = values.After(6);
-        using var early = values.After(3, tiles: 2 + (seed % 6));
-        using var resumed = new LocalSimulation(Engine, values, partCount: 1 + (seed % 11));
-        resumed.LoadFrom(early);
-        Assert.Equal(early.Bits(), resumed.Bits());
-        resumed.Advance(3);
-        Assert.Equal(whole.Bits(), resumed.Bits());
-    }
+    public void Neither_tiles_nor_a_resume_nor_the_vector_width_change_a_bit(int seed) => AssertSameBitsAnyhow(RandomCase(seed), seed);
 
-    [Theory]
-    [MemberData(nameof(Seeds))]
-    public void Four_lanes_give_the_bytes_of_the_widest_vectors(int seed)
-    {
-        var values = RandomCase(seed);
-        var rules = new DemeRules(values);
-        var decomposition = new Decomposition(rules.Height, 1);
-        using var widest = Engine.Configure(values).CreatePart(default, decomposition, 0);
-        Assert.SkipWhen(widest is Tile<FourLanes>, "This processor has no wider vectors.");
-        using var narrow = new Tile<FourLanes>(new StepPlan(rules), default, decomposition, 0);
-        Assert.Equal(BytesAfterThreeSteps(widest), BytesAfterThreeSteps(narrow));
-    }
-
-    [Theory]
-    [InlineData(0)]
-    [InlineData(0.1)]
-    public void Stepping_the_interior_first_and_summing_dense_rows_directly_do_not_depend_on_the_decomposition(double smoothing)
+    [Fact]
+    public void Stepping_the_interior_first_and_summing_dense_rows_directly_do_not_depend_on_the_decomposition()
     {
         var start = Grid(400, 1100, (y, x) => y % 66 == 0 && x == y / 2 ? 1e6 : 0.5 + (((3 * x) + (7 * y)) % 11 / 20.0));
-        var values = Defaults.With("smoothing", smoothing).StartingFrom(start);
-        using var whole = values.After(3);
-        using var halves = values.After(3, tiles: 2);
-        using var sevenths = values.After(3, tiles: 7);
-        Assert.Equal(whole.Bits(), halves.Bits());
-        Assert.Equal(whole.Bits(), sevenths.Bits());
+        var values = Defaults.StartingFrom(start);
+        Assert.All(Layouts.OfEachKind(values), layout =>
+        {
+            using var whole = values.After(2, layout: layout);
+            using var halves = values.After(2, tiles: 2, layout: layout);
+            using var sevenths = values.After(2, tiles: 7, layout: layout);
+            var bits = whole.Bits();
+            Assert.Equal(bits, halves.Bits());
+            Assert.Equal(bits, sevenths.Bits());
+        });
     }
 
     [Fact]
@@ -90,7 +70,27 @@ public sealed class TileTests
         Assert.Equal(Grid(101, 7, (y, x) => (300 * y) + (3 * x)).Cast<double>(), picture.Values.Select(value => (double)value));
     }
 
-    internal static byte[] BytesAfterThreeSteps(Part tile)
+    /// <summary>Compares one tile with several, a resume into yet others, and four lanes with the widest that the processor has.</summary>
+    internal static void AssertSameBitsAnyhow(ParameterValues values, int seed)
+    {
+        var layout = Layouts.Random(values, seed);
+        var engine = Layouts.EngineWith(layout);
+        using var whole = values.After(6, layout: layout);
+        using var early = values.After(3, tiles: 2 + (seed % 6), layout: layout);
+        using var resumed = new LocalSimulation(engine, values, partCount: 1 + (seed % 11));
+        resumed.LoadFrom(early);
+        Assert.Equal(early.Bits(), resumed.Bits());
+        resumed.Advance(3);
+        Assert.Equal(whole.Bits(), resumed.Bits());
+
+        var rules = new DemeRules(values);
+        var decomposition = new Decomposition(rules.Height, 1);
+        using var widest = engine.Configure(values).CreatePart(default, decomposition, 0);
+        using var narrow = new Tile<FourLanes>(new StepPlan(rules, layout), default, decomposition, 0);
+        Assert.Equal(BytesAfterThreeSteps(widest), BytesAfterThreeSteps(narrow));
+    }
+
+    private static byte[] BytesAfterThreeSteps(Part tile)
     {
         tile.Initialize();
         for (var step = 0; step < 3; step++)

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 using Sympatry.Modeling;
 using Sympatry.Modeling.Simulations;
 using Sympatry.Models.Numerics;
@@ -10,27 +9,24 @@ namespace Sympatry.Models.Deme.Kernels;
 /// <summary>Gives a kernel the habitat's capacities. They are read from the map itself, so that no tile or replica holds a copy.</summary>
 internal sealed unsafe class CapacityRows(StepPlan plan)
 {
-    private const int RowsAhead = 8;
-
     private readonly Map? map = plan.Rules.Habitat?.Capacities;
 
     // A vector must not read past the map's end, so a row that it would is copied here.
     private readonly double[] padded = new double[plan.Rules.Habitat is null ? 0 : plan.SlabWidth];
-
-    /// <summary>The doubles from a site's capacity to the one that is prefetched while it breeds.</summary>
-    public nint LookAhead { get; } = RowsAhead * (nint)plan.Rules.Width;
 
     /// <summary>The value, but 0 at the sites that are not habitable.</summary>
     [MethodImpl(AggressiveInlining)]
     public static T OnHabitat<T>(T value, T capacity)
         where T : unmanaged, ILanes<T> => T.ZeroIfBelow(value, capacity, T.All(double.Epsilon));
 
-    /// <summary>It never faults, so it may run past the map's end. The <see cref="Prefetcher"/>'s bursts have no room for more.</summary>
+    /// <summary>The rows may run past the map's end. Should the collector move the map meanwhile, only the prefetch is wasted.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static void Prefetch(double* capacity)
+    public void Prefetch(Prefetcher prefetcher, int slab, int row, int count)
     {
-        if (Sse.IsSupported)
-            Sse.Prefetch1(capacity);
+        if (map is null)
+            return;
+        fixed (double* first = map.Values)
+            prefetcher.Add(first + ((nint)row * map.Width) + (slab * plan.SlabWidth), plan.SlabWidth + StepPlan.Group, count, map.Width);
     }
 
     /// <summary>A pass down a slab meets a new small page in every row, which on a large map costs more than the division.</summary>
@@ -54,3 +50,8 @@ internal sealed unsafe class CapacityRows(StepPlan plan)
         return padded;
     }
 }
+
+/// <summary>As a type argument, this or <see cref="InHabitat"/> makes the JIT compiler emit a loop of its own for the case.</summary>
+internal struct Everywhere;
+
+internal struct InHabitat;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using Sympatry.Modeling.Simulations;
 using Sympatry.Models.Numerics;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -31,8 +32,9 @@ internal sealed unsafe class Field(StepPlan plan, Arena arena, int firstRow, int
     private readonly int width = plan.Rules.Width;
     private readonly int layers = plan.Rules.Layers;
     private readonly int slabWidth = plan.SlabWidth;
+    private readonly int rowPitch = plan.RowPitch;
     private readonly bool isClosed = plan.Rules.Boundary == Boundary.Closed;
-    private readonly ArenaBuffer densities = arena.Allocate((long)plan.Slabs * rows * plan.Rules.Layers * plan.SlabWidth);
+    private readonly ArenaBuffer densities = arena.Allocate((long)plan.Slabs * rows * plan.RowPitch);
 
     /// <summary>The first layer of a row within a slab. The other layers follow, a slab's width apart.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -42,12 +44,29 @@ internal sealed unsafe class Field(StepPlan plan, Arena arena, int firstRow, int
         return SlabRowUnchecked(slab, row);
     }
 
-    /// <summary>For prefetching, which may run past the rows that this field holds.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public double* SlabRowUnchecked(int slab, int row)
+    /// <summary>Whether the rows lie one after the other here, so that a kernel can read them in place.</summary>
+    public bool HoldsInOrder(UnitRange wanted) =>
+        IndexOf(wanted.Start) + wanted.Count <= rows && (!isClosed || (wanted.Start >= 0 && wanted.End <= height));
+
+    /// <summary>The rows may run past those that this field holds.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void PrefetchSlab(Prefetcher prefetcher, int slab, int row, int count) =>
+        prefetcher.Add(SlabRowUnchecked(slab, row), (nint)count * rowPitch);
+
+    /// <summary>Like <see cref="PrefetchSlab"/>, with the margins that lie in the slabs on either side.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void PrefetchSegment(Prefetcher prefetcher, int slab, int row, int count)
     {
-        var index = IndexOf(row);
-        return densities.Start + ((((nint)slab * rows) + index) * layers * slabWidth);
+        PrefetchSlab(prefetcher, slab, row, count);
+        if (plan.Slabs == 1)
+            return;
+        var left = (slab == 0 ? plan.Slabs : slab) - 1;
+        var right = slab + 1 == plan.Slabs ? 0 : slab + 1;
+        var layerPitch = rowPitch / layers;
+        var leftColumns = Math.Min(StepPlan.RoundUp(plan.Margin, StepPlan.Group), slabWidth);
+        var rightColumns = Math.Min(plan.SegmentLength - plan.Margin - slabWidth, slabWidth);
+        prefetcher.Add(SlabRowUnchecked(left, row) + plan.ColumnsOf(left) - leftColumns, leftColumns, count * layers, layerPitch);
+        prefetcher.Add(SlabRowUnchecked(right, row), rightColumns, count * layers, layerPitch);
     }
 
     /// <summary>Copies a whole row out, layer after layer.</summary>
@@ -70,39 +89,45 @@ internal sealed unsafe class Field(StepPlan plan, Arena arena, int firstRow, int
     }
 
     /// <summary>
-    /// Copies out a channel's values in consecutive columns. They wrap round the lattice as often as needed, or are 0 beyond a closed
-    /// boundary. Every kernel reads its neighbours through here, so no other needs to know the boundary.
-    /// It writes whole vectors, so <paramref name="into"/> needs space for one more vector after <paramref name="count"/> doubles.
+    /// Copies out a channel's values in consecutive rows and columns. They wrap round the lattice as often as needed, or are 0 beyond a
+    /// closed boundary, so no kernel needs to know the boundary.
+    /// It writes whole vectors, so each row needs space for one more vector after <paramref name="count"/> doubles.
     /// </summary>
-    [MethodImpl(AggressiveInlining)]
-    public void Gather<T>(Channel channel, int row, int column, int count, double* into)
-        where T : unmanaged, ILanes<T>
-    {
-        if (isClosed)
-            GatherClipped<T>(channel, row, column, count, into);
-        else
-            GatherWrapped<T>(channel, row, column, count, into);
-    }
-
+    /// <param name="pitch">The doubles from one row to the next, in <paramref name="into"/>.</param>
     [MethodImpl(AggressiveOptimization)]
-    private void GatherClipped<T>(Channel channel, int row, int column, int count, double* into)
+    public void Gather<T>(Channel channel, UnitRange wanted, int column, int count, double* into, nint pitch)
         where T : unmanaged, ILanes<T>
     {
-        var before = row >= 0 && row < height ? Math.Clamp(-column, 0, count) : count;
+        Debug.Assert(count + T.Count <= pitch);
+        if (!isClosed)
+        {
+            GatherWrapped<T>(channel, wanted, column, count, into, pitch);
+            return;
+        }
+        var before = Math.Clamp(-column, 0, count);
         var inside = Math.Clamp(width - (column + before), 0, count - before);
-        Debug.Assert(inside == 0 || (column + before >= 0 && column + before + inside <= width));
+        var insideRows = new UnitRange(Math.Clamp(0, wanted.Start, wanted.End), Math.Clamp(height, wanted.Start, wanted.End));
 
         // From left to right, since each piece may spill into the next.
-        for (var at = 0; at < before; at += T.Count)
-            *(T*)(into + at) = default;
+        for (var row = wanted.Start; row < wanted.End; row++)
+            Clear<T>(into + ((row - wanted.Start) * pitch), insideRows.Contains(row) ? before : count);
+        var first = into + ((insideRows.Start - wanted.Start) * pitch) + before;
         if (inside > 0)
-            GatherWrapped<T>(channel, row, column + before, inside, into + before);
-        for (var at = before + inside; at < count; at += T.Count)
-            *(T*)(into + at) = default;
+            GatherWrapped<T>(channel, insideRows, column + before, inside, first, pitch);
+        for (var row = 0; row < insideRows.Count; row++)
+            Clear<T>(first + (row * pitch) + inside, count - before - inside);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Clear<T>(double* values, nint count)
+        where T : unmanaged, ILanes<T>
+    {
+        for (nint at = 0; at < count; at += T.Count)
+            *(T*)(values + at) = default;
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void GatherWrapped<T>(Channel channel, int row, int column, int count, double* into)
+    private void GatherWrapped<T>(Channel channel, UnitRange wanted, int column, int count, double* into, nint pitch)
         where T : unmanaged, ILanes<T>
     {
         if ((uint)column >= (uint)width)
@@ -111,13 +136,17 @@ internal sealed unsafe class Field(StepPlan plan, Arena arena, int firstRow, int
         while (count > 0)
         {
             var run = Math.Min(count, plan.ColumnsOf(slab) - skipped);
-            SumLayers<T>(channel, SlabRow(slab, row) + skipped, run, into);
+            for (var row = wanted.Start; row < wanted.End; row++)
+                SumLayers<T>(channel, SlabRow(slab, row) + skipped, run, into + ((row - wanted.Start) * pitch));
             into += run;
             count -= run;
             skipped = 0;
             slab = slab + 1 == plan.Slabs ? 0 : slab + 1;
         }
     }
+
+    [MethodImpl(AggressiveInlining)]
+    private double* SlabRowUnchecked(int slab, int row) => densities.Start + ((((nint)slab * rows) + IndexOf(row)) * rowPitch);
 
     [MethodImpl(AggressiveInlining)]
     private int IndexOf(int row)
@@ -136,8 +165,14 @@ internal sealed unsafe class Field(StepPlan plan, Arena arena, int firstRow, int
         Debug.Assert(count > 0 && densities.Contains(from, ((layers - 1) * pitch) + count + T.Count - 1));
         if (layers == 1)
         {
-            for (nint at = 0; at < count; at += T.Count)
+            // Two vectors at a time, and then the last, which may have been copied already.
+            var last = (count - 1) & -T.Count;
+            for (nint at = 0; at < last; at += 2 * T.Count)
+            {
                 *(T*)(into + at) = *(T*)(from + at);
+                *(T*)(into + at + T.Count) = *(T*)(from + at + T.Count);
+            }
+            *(T*)(into + last) = *(T*)(from + last);
         }
         else if (channel == Channel.Total)
         {

@@ -1,71 +1,105 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
+using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Sympatry.Models.Deme.Kernels;
 
 /// <summary>
-/// Prefetches the rows that will soon be read and written, a few cache lines at each tick of a batch's arithmetic, so that fetching
-/// overlaps with the sums. A prefetch never faults, so its addresses may lie past a field's end, and no bounds are asserted here.
+/// Fetches the memory that the next round of a loop will need into the L2 cache, a few lines at each tick of this round's arithmetic.
+/// A prefetch never faults, so its addresses may lie past a buffer's end, and no bounds are asserted here.
 /// </summary>
-internal unsafe struct Prefetcher
+/// <param name="isOn">False where all the memory is in cache anyway.</param>
+internal sealed unsafe class Prefetcher(bool isOn)
 {
     private const int DoublesPerLine = 8;
+    private const int MaxRegions = 16;
 
-    private readonly nint doublesPerTick;
-    private readonly nint slabWidth;
-    private readonly nint leftMargin, rightMargin;
+    private readonly Region[] regions = new Region[isOn ? MaxRegions : 0];
+    private int regionCount, nextRegion;
+    private nint lines, linesPerTick;
+    private nint ticks, ticksInRound = 1;
 
-    // The doubles from an address that is read to the same site in the next field.
-    private readonly nint toWritten;
+    // What is left of the region and of the chunk that are being fetched.
+    private Region region;
+    private double* line, chunkEnd;
 
-    // The doubles from the start of a row to its last column in the slab on the left, and to its first in the slab on the right.
-    private readonly nint toLeft, toRight;
+    /// <summary>For work that has nothing to fetch.</summary>
+    public static Prefetcher None => new(isOn: false);
 
-    // The next address to prefetch, and the start of the next row or layer whose margins have not been prefetched.
-    private double* read, nextRow;
-
-    public Prefetcher(StepPlan plan, Field present, Field next, int slab, int readRow, int writtenRow, int doublesPerTick)
+    /// <summary>Drops what was not fetched. Rounds are alike, so this one is expected to have as many ticks as the last.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void BeginRound()
     {
-        this.doublesPerTick = doublesPerTick;
-        slabWidth = plan.SlabWidth;
-        read = present.SlabRowUnchecked(slab, readRow);
-        nextRow = read;
-        toWritten = (nint)(next.SlabRowUnchecked(slab, writtenRow) - read);
-        if (plan.Slabs == 1)
-            return;
-
-        // The margins lie in the slabs on either side.
-        leftMargin = plan.Margin;
-        rightMargin = plan.SegmentLength - plan.Margin - slabWidth;
-        var leftSlab = (slab == 0 ? plan.Slabs : slab) - 1;
-        var rightSlab = slab + 1 == plan.Slabs ? 0 : slab + 1;
-        toLeft = (nint)(present.SlabRowUnchecked(leftSlab, readRow) - read) + plan.ColumnsOf(leftSlab) - 1;
-        toRight = (nint)(present.SlabRowUnchecked(rightSlab, readRow) - read);
+        ticksInRound = Math.Max(ticks, ticksInRound - (ticksInRound / 8));
+        ticks = lines = linesPerTick = regionCount = nextRegion = 0;
+        region = default;
+        line = chunkEnd = null;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <summary>Asks for chunks of <paramref name="doubles"/> each, which start a pitch apart.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Add(double* start, nint doubles, nint chunks = 1, nint pitch = 0)
+    {
+        if (!Sse.IsSupported || regionCount == regions.Length)
+            return;
+        regions[regionCount++] = new Region { Start = start, Doubles = doubles, Chunks = chunks, Pitch = pitch };
+        lines += chunks * ((doubles + DoublesPerLine - 1) / DoublesPerLine);
+        linesPerTick = ((lines / ticksInRound) + 4) & -4;
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public void Tick()
     {
-        if (Sse.IsSupported && doublesPerTick > 0)
-            PrefetchLines();
+        ticks++;
+        if (linesPerTick > 0)
+            Fetch();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void PrefetchLines()
+    [MethodImpl(AggressiveOptimization)]
+    private void Fetch()
     {
-        var line = read;
-        for (var end = line + doublesPerTick; line < end; line += DoublesPerLine)
+        for (var wanted = linesPerTick; wanted > 0;)
         {
-            Sse.Prefetch1(line);
-            Sse.Prefetch1(line + toWritten);
+            if (line >= chunkEnd && !MoveToNextChunk())
+            {
+                linesPerTick = 0;
+                return;
+            }
+            var next = line;
+            var count = Math.Min(wanted, (nint)((nuint)(chunkEnd - next + DoublesPerLine - 1) / DoublesPerLine));
+            wanted -= count;
+            for (; count >= 4; count -= 4, next += 4 * DoublesPerLine)
+            {
+                Sse.Prefetch1(next);
+                Sse.Prefetch1(next + DoublesPerLine);
+                Sse.Prefetch1(next + (2 * DoublesPerLine));
+                Sse.Prefetch1(next + (3 * DoublesPerLine));
+            }
+            for (; count > 0; count--, next += DoublesPerLine)
+                Sse.Prefetch1(next);
+            line = next;
         }
-        read = line;
-        for (; nextRow < line; nextRow += slabWidth)
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private bool MoveToNextChunk()
+    {
+        while (region.Chunks <= 0)
         {
-            for (nint column = 0; column < leftMargin; column += DoublesPerLine)
-                Sse.Prefetch1(nextRow + toLeft - column);
-            for (nint column = 0; column < rightMargin; column += DoublesPerLine)
-                Sse.Prefetch1(nextRow + toRight + column);
+            if (nextRegion == regionCount)
+                return false;
+            region = regions[nextRegion++];
         }
+        line = region.Start;
+        chunkEnd = line + region.Doubles;
+        region.Start += region.Pitch;
+        region.Chunks--;
+        return true;
+    }
+
+    private struct Region
+    {
+        public double* Start;
+        public nint Doubles, Chunks, Pitch;
     }
 }

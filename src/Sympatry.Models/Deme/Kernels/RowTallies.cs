@@ -68,27 +68,10 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, Arena arena, UnitRange
         // Padding that equals the shift adds nothing to the sums, and does not raise the maximum.
         for (var column = columns; column < padded; column++)
             densities[column] = tally[Shift];
-        var shift = T.All(tally[Shift]);
-        for (var part = 0; part < Group; part += T.Count, tally += T.Count)
-        {
-            // Locals keep the sums in registers.
-            var excess = *(T*)(tally + Excess);
-            var squares = *(T*)(tally + Squares);
-            var max = *(T*)(tally + Max);
-            for (nint at = part; at < padded; at += Group)
-            {
-                var density = *(T*)(densities + at);
-                var shifted = density - shift;
-                if (capacities is not null)
-                    shifted = CapacityRows.OnHabitat(shifted, *(T*)(capacities + at));
-                excess += shifted;
-                squares += shifted * shifted;
-                max = T.Max(max, density);
-            }
-            *(T*)(tally + Excess) = excess;
-            *(T*)(tally + Squares) = squares;
-            *(T*)(tally + Max) = max;
-        }
+        if (capacities is null)
+            AddDensities<Everywhere>(densities, null, padded, tally);
+        else
+            AddDensities<InHabitat>(densities, capacities, padded, tally);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -100,7 +83,7 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, Arena arena, UnitRange
             for (var part = 0; part < Group; part += T.Count)
                 max = T.Max(max, *(T*)(SumsOf(row) + Max + part));
         }
-        return MaxOf((double*)&max, T.Count);
+        return VectorMath.LargestLane(max, T.Count);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -154,6 +137,25 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, Arena arena, UnitRange
             into[sum] = Sum(tally + Heterozygosity + ((sum - TallyLayout.Heterozygosity) * Group));
     }
 
+    /// <summary>With four lanes, a group takes a second vector of each sum.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private static void AddDensities<TSites>(double* densities, double* capacities, nint padded, double* tally)
+        where TSites : struct
+    {
+        var shift = T.All(tally[Shift]);
+        var upper = tally + Group - T.Count;
+        Partial first = new(tally), second = new(upper);
+        for (var end = densities + padded; densities < end; densities += Group, capacities += Group)
+        {
+            first.Add<TSites>(*(T*)densities, shift, (T*)capacities);
+            if (T.Count < Group)
+                second.Add<TSites>(((T*)densities)[1], shift, (T*)capacities + 1);
+        }
+        if (T.Count < Group)
+            second.Store(upper);
+        first.Store(tally);
+    }
+
     [MethodImpl(AggressiveOptimization)]
     private void AddGenotypes(double* densities, nint columns, nint padded, double* tally)
     {
@@ -192,5 +194,28 @@ internal sealed unsafe class RowTallies<T>(StepPlan plan, Arena arena, UnitRange
             *(T*)(genotypes + (2 * Group)) = sumMP;
             *(T*)(genotypes + (3 * Group)) = sumMM;
         }
+    }
+
+    /// <summary>One vector of each of a row's sums, in registers.</summary>
+    private struct Partial
+    {
+        private T excess, squares, max;
+
+        [MethodImpl(AggressiveInlining)]
+        public Partial(double* tally) => (excess, squares, max) = (*(T*)(tally + Excess), *(T*)(tally + Squares), *(T*)(tally + Max));
+
+        [MethodImpl(AggressiveInlining)]
+        public void Add<TSites>(T density, T shift, T* capacity)
+            where TSites : struct
+        {
+            var shifted = typeof(TSites) == typeof(InHabitat) ? CapacityRows.OnHabitat(density - shift, *capacity) : density - shift;
+            excess += shifted;
+            squares += shifted * shifted;
+            max = T.Max(max, density);
+        }
+
+        [MethodImpl(AggressiveInlining)]
+        public readonly void Store(double* tally) =>
+            (*(T*)(tally + Excess), *(T*)(tally + Squares), *(T*)(tally + Max)) = (excess, squares, max);
     }
 }

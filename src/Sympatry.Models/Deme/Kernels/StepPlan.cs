@@ -1,56 +1,55 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using Sympatry.Models.Deme.Kernels.Discs;
+using Sympatry.Models.Deme.Kernels.Transforms;
+using Sympatry.Models.Numerics;
 
 namespace Sympatry.Models.Deme.Kernels;
+
+/// <summary>The ways to average over neighbourhoods.</summary>
+internal enum Method
+{
+    /// <summary>See <see cref="DiscStepper{T}"/>.</summary>
+    Discs,
+
+    /// <summary>See <see cref="ColumnSumStepper{T}"/>.</summary>
+    ColumnSums,
+
+    /// <summary>See <see cref="BlockStepper{T}"/>.</summary>
+    Blocks,
+}
 
 /// <summary>
 /// How a lattice is stepped. Its columns are split into slabs, narrow enough that a pass down one stays in cache.
 /// The plan decides how sums are rounded, so it follows from the rules alone, and never from the decomposition or the hardware.
 /// </summary>
-/// <remarks><code>
-/// a row       [  slab 0  |  slab 1  |  slab 2  | slab 3 ]
-/// a segment       [margin|  slab 1  |margin]
-/// </code></remarks>
 internal sealed class StepPlan
 {
     /// <summary>Slabs are whole groups of this many columns, which is a whole number of vectors at any width.</summary>
     public const int Group = 8;
 
-    /// <summary>Summing a disc of greater reach costs more than transforming it.</summary>
-    public const int MaxDiscReach = 24;
-
-    private const int MaxDiscSlabWidth = 1024;
-    private const int MinTransformLength = 8;
-    private const int MaxTransformLength = 1 << 16;
-
     /// <summary>A lattice of more densities than this is worth prefetching, and putting in huge pages.</summary>
-    private const int MaxCachedDensities = 1 << 16;
+    private const int MaxCachedDensities = 1 << 15;
 
-    private readonly Lazy<SpectralWeights> weights;
+    private readonly Layout layout;
+    private readonly Memo<int, object> weightsByLanes = new(capacity: 2);
 
-    public StepPlan(DemeRules rules)
+    /// <param name="given">For tests, in place of the cheapest layout.</param>
+    public StepPlan(DemeRules rules, Layout? given = null)
     {
         Rules = rules;
-        var reach = rules.Wider.Reach;
-        SumsDiscs = rules.Wider.IsSharp && reach <= MaxDiscReach;
+        layout = given ?? new StepCosts(rules).Cheapest();
+        Slabs = layout.Slabs.Count;
+        SlabWidth = layout.Slabs.Own;
+        HaloRows = Method == Method.Discs ? rules.Wider.Reach : rules.ReachWithin(rules.Height);
+        HaloColumns = Method == Method.Discs ? rules.Wider.Reach : rules.ReachWithin(rules.Width);
 
-        // Weights for transforms are fitted to the lattice. They reach at most half-way round it, or from one edge to the other.
-        int Farthest(int size) => rules.Boundary == Boundary.Closed ? size - 1 : size / 2;
-        HaloRows = SumsDiscs ? reach : Math.Min(reach, Farthest(rules.Height));
-        HaloColumns = SumsDiscs ? reach : Math.Min(reach, Farthest(rules.Width));
-        var length = SumsDiscs ? 0 : CheapestTransformLength();
-        Slabs = DivideRoundingUp(rules.Width, SumsDiscs ? MaxDiscSlabWidth : UsableColumns(length));
-        SlabWidth = RoundUp(DivideRoundingUp(rules.Width, Slabs), Group);
-        var alignedMargin = RoundUp(HaloColumns, Group);
-        SegmentLength = SumsDiscs ? SlabWidth + (2 * alignedMargin) : length;
-        Margin = TakesWholeRow(length) ? 0 : Math.Min(alignedMargin, SegmentLength - SlabWidth - HaloColumns);
-        weights = new(() => new SpectralWeights(this));
+        // Discs are summed down the columns of the field itself, so its rows must not compete for the same cache sets.
+        RowPitch = Method == Method.Discs && rules.Layers == 1 ? OddLines(SlabWidth) : rules.Layers * SlabWidth;
     }
 
     public DemeRules Rules { get; }
 
-    /// <summary>Whether averages come from sums over sharp discs, and not from transforms.</summary>
-    public bool SumsDiscs { get; }
+    public Method Method => layout.Method;
 
     /// <summary>How many rows above and below a site its averages read.</summary>
     public int HaloRows { get; }
@@ -61,13 +60,17 @@ internal sealed class StepPlan
 
     public int SlabWidth { get; }
 
-    /// <summary>The columns that are read for a slab: its own and its margins. A transform covers them all.</summary>
-    public int SegmentLength { get; }
+    /// <summary>The doubles from one row of a slab to the next, in a <see cref="Field"/>.</summary>
+    public int RowPitch { get; }
 
-    /// <summary>The columns of a segment before its slab. The transform of a whole row needs none.</summary>
-    public int Margin { get; }
+    /// <summary>The columns that are read for a slab: its own and its margins.</summary>
+    public int SegmentLength => layout.Slabs.Length;
 
-    public SpectralWeights Weights => weights.Value;
+    /// <summary>The columns of a segment before its slab.</summary>
+    public int Margin => layout.Slabs.Margin;
+
+    /// <summary>The rows that can only be stepped together. Only <see cref="Method.Blocks"/> has more than one in each.</summary>
+    public Segments Blocks => layout.Blocks;
 
     /// <summary>The fields that are averaged: the total density, and with genotypes that of each of the four alleles.</summary>
     public int Channels => Rules.Layers == 1 ? 1 : 5;
@@ -78,9 +81,10 @@ internal sealed class StepPlan
     {
         get
         {
-            var fields = 2.0 * Rules.Layers * Rules.Height * Slabs * SlabWidth;
+            var fields = 2.0 * Rules.Height * Slabs * RowPitch;
             var tallies = (double)Rules.Height * Group * (4 + Rules.Layers + 1);
-            return sizeof(double) * (fields + tallies + ScratchDoubles);
+            var gains = (double)SegmentLength * (Method == Method.Blocks ? Blocks.Length / 2 : HaloRows);
+            return sizeof(double) * (fields + tallies + gains + ScratchDoubles);
         }
     }
 
@@ -91,27 +95,28 @@ internal sealed class StepPlan
         {
             // One in each of the two fields, two in outgoing messages and one in an incoming message.
             const double HaloCopies = 5;
-            var haloRows = Math.Min(2 * HaloRows, Rules.Height);
-            return sizeof(double) * (ScratchDoubles + (HaloCopies * Rules.Layers * haloRows * Slabs * SlabWidth));
+            var haloRows = Math.Min(2 * (HaloRows + Blocks.Own - 1), Rules.Height);
+            return sizeof(double) * (ScratchDoubles + (HaloCopies * haloRows * Slabs * RowPitch));
         }
     }
 
     /// <summary>A rough estimate of the time of a step, for scheduling.</summary>
-    public double StepNanoseconds
+    public double StepNanoseconds => StepCosts.Nanoseconds * layout.Work;
+
+    private double ScratchDoubles
     {
         get
         {
-            var genotypeFactor = Rules.Layers == 1 ? 1 : 3;
-            var rows = Rules.Height + (0.5 * HaloRows) + 4;
-            var rowNanoseconds = SumsDiscs ? Slabs * (SlabWidth + 16) * (1 + (0.15 * HaloRows)) : 0.015 * SpectralCost(SegmentLength);
-            return genotypeFactor * rows * rowNanoseconds;
+            var modeRows = Method == Method.Blocks ? (Blocks.Length + Group) * (Rules.Layers == 1 ? 2 : 4) : 2 * HaloRows * Rules.Layers;
+            var batchRows = 64 * (Channels + 3);
+            return ((double)(modeRows + batchRows) * (SegmentLength + (2 * Group))) + (OutgrowsCache ? 2 * Arena.DoublesPerHugePage : 0);
         }
     }
 
-    private double ScratchDoubles =>
-        (((2.0 * HaloRows) + 64) * SegmentLength * (Channels + 3)) + (OutgrowsCache ? 2 * Arena.DoublesPerHugePage : 0);
+    public static int RoundUp(int count, int multiple) => (count + multiple - 1) / multiple * multiple;
 
-    public static int RoundUp(int count, int multiple) => DivideRoundingUp(count, multiple) * multiple;
+    /// <summary>Rounds up to an odd number of cache lines. Rows that lie so far apart fall in different sets of a cache.</summary>
+    public static int OddLines(int doubles) => RoundUp(doubles, Group) | Group;
 
     /// <summary>The number of columns in a slab. Only the last slab may have fewer than <see cref="SlabWidth"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -120,28 +125,15 @@ internal sealed class StepPlan
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int SegmentStart(int slab) => (slab * SlabWidth) - Margin;
 
-    private static int DivideRoundingUp(int count, int size) => (count + size - 1) / size;
+    /// <summary>Worked out once, for all of a point's tiles and replicas.</summary>
+    public SpectralWeights<T> Weights<T>()
+        where T : unmanaged, ILanes<T> => (SpectralWeights<T>)weightsByLanes.Get(T.Count, _ => new SpectralWeights<T>(this));
 
-    private int CheapestTransformLength() => Enumerable.Range(0, BitOperations.Log2(MaxTransformLength) + 1)
-        .Select(power => 1 << power)
-        .Where(length => length >= MinTransformLength && UsableColumns(length) > 0)
-        .MinBy(SpectralCost);
-
-    /// <summary>A transform wraps round. A periodic row does too, and a closed one needs empty columns to keep its ends apart.</summary>
-    private bool TakesWholeRow(int length) =>
-        Rules.Boundary == Boundary.Closed ? length >= Rules.Width + HaloColumns : length == Rules.Width;
-
-    /// <summary>The columns whose averages a segment of this length gives.</summary>
-    private int UsableColumns(int length) => TakesWholeRow(length) ? length : (length - (2 * HaloColumns)) / Group * Group;
-
-    /// <summary>
-    /// The work of one row: the sum down the columns, the transforms, and a charge for outgrowing L1.
-    /// These numbers choose the transform's length, so changing them changes the bits of results.
-    /// </summary>
-    private long SpectralCost(int length)
-    {
-        var cacheCharge = length > 256 ? 24 + (Math.Min(length, 4096) / 256) : 0;
-        var perValue = (4 * HaloRows) + 50 + (8 * BitOperations.Log2((uint)length)) + cacheCharge;
-        return (long)DivideRoundingUp(Rules.Width, UsableColumns(length)) * (length + Group) * perValue;
-    }
+    public Stepper<T> CreateStepper<T>(Arena arena, RowTallies<T> tallies)
+        where T : unmanaged, ILanes<T> => Method switch
+        {
+            Method.Discs => new DiscStepper<T>(this, arena, tallies),
+            Method.ColumnSums => new ColumnSumStepper<T>(this, arena, tallies),
+            _ => new BlockStepper<T>(this, arena, tallies),
+        };
 }

@@ -31,6 +31,14 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
 
     protected abstract void AdvanceSlab(Field present, Field next, int slab, UnitRange rows);
 
+    /// <summary>Asks for what <see cref="Breed"/> is the first to touch in some rows.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    protected void PrefetchOffspring(Prefetcher prefetcher, Field next, int slab, int row, int count)
+    {
+        next.PrefetchSlab(prefetcher, slab, row, count);
+        Capacities.Prefetch(prefetcher, slab, row, count);
+    }
+
     /// <summary>Writes and tallies the next densities of one row of a slab. The caller asserts the bounds of the averages.</summary>
     [MethodImpl(AggressiveOptimization)]
     protected void Breed(Field present, Field next, int slab, int row, in Averages averages)
@@ -90,46 +98,46 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
     }
 
     /// <summary>f(⟨n⟩c / K), and 0 where K = 0. Such a site starts empty, so without births it stays so.</summary>
-    /// <param name="capacities">Null without a habitat.</param>
     [MethodImpl(AggressiveInlining)]
-    private static T CrowdingAt(Crowding crowding, T rivals, double* capacities, nint column, nint lookAhead)
-    {
-        if (capacities is not null)
-        {
-            CapacityRows.Prefetch(capacities + column + lookAhead);
-            if (crowding != Crowding.Curve)
-                rivals = PerCapacity(rivals, *(T*)(capacities + column));
-        }
-        var factor = CrowdingFactor(crowding, rivals);
-        return capacities is null ? factor : CapacityRows.OnHabitat(factor, *(T*)(capacities + column));
-    }
+    private static T CrowdingOnHabitat(Crowding crowding, T rivals, T capacity) =>
+        CapacityRows.OnHabitat(CrowdingFactor(crowding, crowding == Crowding.Curve ? rivals : PerCapacity(rivals, capacity)), capacity);
 
     /// <summary>n′ = σ n + λ × births.</summary>
     [MethodImpl(AggressiveInlining)]
     private static T NextDensity(T density, T survival, T births, T birthRate) =>
         FlushToZero(T.MultiplyAdd(births, birthRate, density * survival), T.All(DemeRules.MinDensity));
 
-    /// <summary>n′ = σ n + λ ⟨n⟩ₘ f(⟨n⟩c).</summary>
-    /// <typeparam name="TSites">As a type, it makes the JIT compiler emit a loop of its own for a lattice with no habitat.</typeparam>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     private void BreedOneField<TSites>(double* parents, double* offspring, double* capacities, nint columns, in Averages averages)
         where TSites : struct
+    {
+        if (crowding == Crowding.Logistic)
+            BreedOneField<TSites, Logistic>(parents, offspring, capacities, columns, averages);
+        else
+            BreedOneField<TSites, AnyCrowding>(parents, offspring, capacities, columns, averages);
+    }
+
+    /// <summary>n′ = σ n + λ ⟨n⟩ₘ f(⟨n⟩c). The types make the JIT compiler emit loops with no branch for the commonest cases.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private void BreedOneField<TSites, TCrowding>(
+        double* parents, double* offspring, double* capacities, nint columns, in Averages averages)
+        where TSites : struct
+        where TCrowding : struct
     {
         // Fields are copied to locals, which stay in registers. A field would be read again after each store through a pointer.
         var sigma = T.All(survival[0]);
         var lambda = T.All(birthRate[0]);
         var minMates = T.All(DemeRules.MinMates);
         var rivals = averages.Rivals;
-        var mates = averages.Mates(Channel.Total);
-        var crowdingKind = crowding;
-        var stride = averages.Stride;
-        var lookAhead = Capacities.LookAhead;
-        for (nint column = 0, at = 0; column < columns; column += T.Count, at += stride)
+        var toMates = (byte*)averages.Mates(Channel.Total) - (byte*)rivals;
+        var kind = typeof(TCrowding) == typeof(Logistic) ? Crowding.Logistic : crowding;
+        var stride = averages.Stride * sizeof(double);
+        for (nint column = 0; column < columns; column += T.Count, rivals = (double*)((byte*)rivals + stride))
         {
             var factor = typeof(TSites) == typeof(Everywhere)
-                ? CrowdingFactor(crowdingKind, *(T*)(rivals + at))
-                : CrowdingAt(crowdingKind, *(T*)(rivals + at), capacities, column, lookAhead);
-            var births = FlushToZero(*(T*)(mates + at), minMates) * factor;
+                ? CrowdingFactor(kind, *(T*)rivals)
+                : CrowdingOnHabitat(kind, *(T*)rivals, *(T*)(capacities + column));
+            var births = FlushToZero(*(T*)((byte*)rivals + toMates), minMates) * factor;
             *(T*)(offspring + column) = NextDensity(*(T*)(parents + column), sigma, births, lambda);
         }
     }
@@ -151,7 +159,9 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
             for (nint column = 0, at = 0; column < columns; column += T.Count, at += averages.Stride)
             {
                 var mates = *(T*)(total + at);
-                var factor = CrowdingAt(crowding, *(T*)(rivals + at), capacities, column, Capacities.LookAhead);
+                var factor = capacities is null
+                    ? CrowdingFactor(crowding, *(T*)(rivals + at))
+                    : CrowdingOnHabitat(crowding, *(T*)(rivals + at), *(T*)(capacities + column));
                 var crowdingOverMates = T.ZeroIfBelow(factor / mates, mates, minMates);
 
                 // The mating averages of the alleles of genes 1 and 2. Those of gene 1 take the factor f(⟨n⟩c) / ⟨n⟩ₘ.
@@ -173,7 +183,7 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
         }
     }
 
-    private struct Everywhere;
+    private struct Logistic;
 
-    private struct InHabitat;
+    private struct AnyCrowding;
 }

@@ -40,16 +40,16 @@ internal sealed class Tile<T> : Part
         this.plan = plan;
         this.seed = seed;
         own = decomposition[index];
-        var halo = new Halo(decomposition, plan.HaloRows);
+        var halo = new Halo(decomposition, plan.HaloRows + Overhang(plan, decomposition));
         peers = halo.Peers(index);
         haloRows = peers.ToDictionary(peer => peer, peer => (halo.Rows(index, peer), halo.Rows(peer, index)));
         if (haloRows.Values.Any(rows => 8.0 * rows.Sent.Length * plan.Rules.Layers * plan.Rules.Width > Array.MaxLength))
             throw new NotSupportedException("A tile's halo is above the limit of 2 GB. Make the lattice narrower, or use --tiles 1.");
         if (peers.Length > 0 && own.Count >= MinHalosForInterior * plan.HaloRows)
-            interior = new UnitRange(own.Start + plan.HaloRows, own.End - plan.HaloRows);
+            interior = WholeBlocksIn(new UnitRange(own.Start + plan.HaloRows, own.End - plan.HaloRows));
         arena = new Arena(plan.OutgrowsCache);
         tallies = new RowTallies<T>(plan, arena, own);
-        stepper = plan.SumsDiscs ? new DiscStepper<T>(plan, arena, tallies) : new SpectralStepper<T>(plan, arena, tallies);
+        stepper = plan.CreateStepper(arena, tallies);
         stepper.Capacities.UseHugePages(own);
         rowBuffer = new double[plan.Rules.Layers * plan.Rules.Width];
         var held = halo.Held(index);
@@ -153,6 +153,25 @@ internal sealed class Tile<T> : Part
     {
         arena.Dispose();
         base.Dispose();
+    }
+
+    /// <summary>The most rows by which a tile's blocks stick out of it, on either side.</summary>
+    private static int Overhang(StepPlan plan, Decomposition decomposition)
+    {
+        var most = 0;
+        for (var tile = 1; tile < decomposition.Parts; tile++)
+        {
+            var edge = decomposition[tile].Start;
+            var blockEnd = Math.Min(StepPlan.RoundUp(edge, plan.Blocks.Own), plan.Rules.Height);
+            most = Math.Max(most, Math.Max(edge % plan.Blocks.Own, blockEnd - edge));
+        }
+        return most;
+    }
+
+    private UnitRange WholeBlocksIn(UnitRange rows)
+    {
+        var start = StepPlan.RoundUp(rows.Start, plan.Blocks.Own);
+        return new UnitRange(start, Math.Max(start, rows.End - (rows.End % plan.Blocks.Own)));
     }
 
     /// <summary>Copies the row buffer into the present field, and tallies it.</summary>

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Sympatry.Models.Numerics;
 
-namespace Sympatry.Models.Deme.Kernels;
+namespace Sympatry.Models.Deme.Kernels.Transforms;
 
 /// <summary>Averages weight by weight. It takes O(R²) a site, but every term is positive, so it is accurate at any density.</summary>
 internal sealed unsafe class DirectSums<T>(StepPlan plan, Arena arena)
@@ -14,11 +14,15 @@ internal sealed unsafe class DirectSums<T>(StepPlan plan, Arena arena)
     private readonly int pitch = StepPlan.RoundUp(plan.SlabWidth + (2 * plan.HaloColumns), StepPlan.Group) + StepPlan.Group;
     private readonly ArenaBuffer rowPair = arena.Allocate(2 * (plan.SlabWidth + (2 * plan.HaloColumns) + (2 * StepPlan.Group)));
 
-    public void Average(Field present, int slab, int row, in Averages into)
+    private readonly SpectralWeights<T> fitted = plan.Weights<T>();
+
+    public void AverageRivals(Field present, int slab, int row, in Averages into) =>
+        Sum(present, Channel.Total, slab, row, fitted.Competition.Weights, into.Rivals, into.Stride);
+
+    public void AverageMates(Field present, int slab, int row, in Averages into)
     {
-        Sum(present, Channel.Total, slab, row, plan.Weights.Competition, into.Rivals, into.Stride);
         for (var channel = Channel.Total; (int)channel < plan.Channels; channel++)
-            Sum(present, channel, slab, row, plan.Weights.Mating, into.Mates(channel), into.Stride);
+            Sum(present, channel, slab, row, fitted.Mating.Weights, into.Mates(channel), into.Stride);
     }
 
     /// <summary>The weights are symmetric, so sites at the same distance on opposite sides are added before they are weighted.</summary>
@@ -35,10 +39,10 @@ internal sealed unsafe class DirectSums<T>(StepPlan plan, Arena arena)
         Debug.Assert(span + T.Count <= pitch && rowPair.Contains(below, span + T.Count));
         for (var distance = 0; distance < weights.GetLength(0); distance++)
         {
-            present.Gather<T>(channel, row - distance, firstColumn, span, pair);
+            present.Gather<T>(channel, new(row - distance, row - distance + 1), firstColumn, span, pair, pitch);
             if (distance > 0)
             {
-                present.Gather<T>(channel, row + distance, firstColumn, span, below);
+                present.Gather<T>(channel, new(row + distance, row + distance + 1), firstColumn, span, below, pitch);
                 for (var at = 0; at < span; at += T.Count)
                     *(T*)(pair + at) += *(T*)(below + at);
             }
