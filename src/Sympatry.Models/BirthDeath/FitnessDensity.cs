@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Sympatry.Modeling;
 
 namespace Sympatry.Models.BirthDeath;
@@ -67,7 +69,7 @@ internal sealed class FitnessDensity : IEquatable<FitnessDensity>
     /// <summary>The mean deficit of the fittest migrants, who make up this share of all. The share is above 0.</summary>
     public double MeanDeficitOfFittest(double share)
     {
-        var limit = DeficitAt(share, Guide());
+        var limit = DeficitsAt(Vector256.Create(share), Guide())[0];
         return segments.Sum(segment => segment.MomentBelow(limit)) / share;
     }
 
@@ -77,8 +79,11 @@ internal sealed class FitnessDensity : IEquatable<FitnessDensity>
     {
         var cells = Guide();
         var top = Top;
-        foreach (ref var value in values)
-            value = double.MaxNative(top - DeficitAt(value, cells), 0);
+        var vectors = MemoryMarshal.Cast<double, Vector256<double>>(values);
+        foreach (ref var shares in vectors)
+            shares = Vector256.MaxNative(Vector256.Create(top) - DeficitsAt(shares, cells), Vector256<double>.Zero);
+        foreach (ref var share in values[(vectors.Length * Vector256<double>.Count)..])
+            share = double.MaxNative(top - DeficitsAt(Vector256.Create(share), cells)[0], 0);
     }
 
     public bool Equals(FitnessDensity? other) => given.Equals(other?.given);
@@ -88,18 +93,31 @@ internal sealed class FitnessDensity : IEquatable<FitnessDensity>
     public override int GetHashCode() => given.GetHashCode();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double DeficitAt(double share, short[] cells)
+    private Vector256<double> DeficitsAt(Vector256<double> shares, short[] cells)
+    {
+        ref readonly var a = ref SegmentAt(shares[0], cells);
+        ref readonly var b = ref SegmentAt(shares[1], cells);
+        ref readonly var c = ref SegmentAt(shares[2], cells);
+        ref readonly var d = ref SegmentAt(shares[3], cells);
+        var start = Vector256.Create(a.Start, b.Start, c.Start, d.Start);
+        var width = Vector256.Create(a.Width, b.Width, c.Width, d.Width);
+        var near = Vector256.Create(a.NearShare, b.NearShare, c.NearShare, d.NearShare);
+        var before = Vector256.Create(a.Before, b.Before, c.Before, d.Before);
+        var after = Vector256.Create(a.After, b.After, c.After, d.After);
+
+        // This solves the quadratic of Segment.AreaBelow, in the form that holds for a level segment too.
+        var area = (shares - before) / (after - before);
+        var square = (near * near) + (area * (Vector256<double>.One - near - near));
+        return start + (width * area / (near + Vector256.Sqrt(Vector256.MaxNative(square, Vector256<double>.Zero))));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref readonly Segment SegmentAt(double share, short[] cells)
     {
         int index = cells[double.ConvertToIntegerNative<int>(share * GuideCells)];
         while (segments[index].After < share)
             index++;
-        ref readonly var segment = ref segments[index];
-
-        // This solves the quadratic of Segment.AreaBelow, in the form that holds for a level segment too.
-        var area = (share - segment.Before) / (segment.After - segment.Before);
-        var near = segment.NearShare;
-        var root = Math.Sqrt(double.MaxNative((near * near) + (area * (1 - near - near)), 0));
-        return segment.Start + (segment.Width * area / (near + root));
+        return ref segments[index];
     }
 
     // Two threads may both make it, and make the same.
