@@ -11,6 +11,12 @@ if (args is ["kernels", .. var benchmarkOptions])
     return;
 }
 
+if (args is [TransportCost.ReporterCommand, var port, var coordinator])
+{
+    TransportCost.RunReporter(int.Parse(port, provider: null), coordinator);
+    return;
+}
+
 var rounds = 3;
 var words = args[1..];
 if (words is ["--rounds", var count, .. var rest])

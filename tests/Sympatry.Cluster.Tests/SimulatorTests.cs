@@ -22,7 +22,8 @@ public sealed class SimulatorTests
     [Fact]
     public void One_coordinator_keeps_thousands_of_threads_busy()
     {
-        var plan = new LargePlan(Nodes: 100, ThreadsOfNode: 16, Spread: 0.5, TimeSpan.FromMicroseconds(200), ChargesRealTime: false);
+        var transport = new MessageCost(TimeSpan.FromMicroseconds(200), TimeSpan.FromMicroseconds(200));
+        var plan = new LargePlan(Nodes: 100, ThreadsOfNode: 16, Spread: 0.5, transport, ChargesRealTime: false);
 
         var result = LargeCluster.Run(plan);
 

@@ -5,8 +5,9 @@ using Sympatry.Simulator.Large;
 return args switch
 {
     ["--trace", var text] when ulong.TryParse(text, out var seed) => Replay(seed),
-    ["--large", var count, var cost] when int.TryParse(count, out var nodes) && nodes > 0 && uint.TryParse(cost, out var microseconds) =>
-        RunLarge(nodes, TimeSpan.FromMicroseconds(microseconds)),
+    ["--large", var count, var message, var item] when int.TryParse(count, out var nodes) && nodes > 0
+        && uint.TryParse(message, out var ofMessage) && uint.TryParse(item, out var ofItem) =>
+        RunLarge(nodes, new MessageCost(TimeSpan.FromMicroseconds(ofMessage), TimeSpan.FromMicroseconds(ofItem))),
     [var from, var to] when ulong.TryParse(from, out var first) && ulong.TryParse(to, out var last) && first <= last => Run(first, last),
     _ => ShowUsage(),
 };
@@ -14,13 +15,14 @@ return args switch
 static int ShowUsage()
 {
     Console.Error.WriteLine("Give the first and the last seed to run, or --trace and one seed to replay.");
-    Console.Error.WriteLine("Or give --large, a number of nodes, and the microseconds that a message costs their coordinator.");
+    Console.Error.WriteLine("Or give --large, a number of nodes, and two costs to their coordinator in microseconds:");
+    Console.Error.WriteLine("that of a message, and that of each further report or order in it.");
     return 2;
 }
 
-static int RunLarge(int nodes, TimeSpan costOfMessage)
+static int RunLarge(int nodes, MessageCost transport)
 {
-    var result = LargeCluster.Run(new LargePlan(nodes, ThreadsOfNode: 16, Spread: 0, costOfMessage, ChargesRealTime: false));
+    var result = LargeCluster.Run(new LargePlan(nodes, ThreadsOfNode: 16, Spread: 0, transport, ChargesRealTime: false));
     Console.WriteLine(
         $"The threads were {result.BusyToEnd:P1} busy, with {result.Status.Recoveries} recoveries. The coordinator got "
         + $"{result.MessagesPerSecond:0} messages a second, and worked {result.CoordinatorLoad:P0} of the time.");

@@ -12,6 +12,7 @@ internal static class LargeClusters
     private static readonly TimeSpan SettleTime = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan IdleTime = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan SampleInterval = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan SlowMessage = TimeSpan.FromMicroseconds(100);
 
     // Every node computes throughout, so there are ten busy threads for each of two cores.
     private static readonly Workload Ensemble = Workload.BirthDeath(1000, 2, 4000) with { Replicas = 3 * RealNodes };
@@ -85,16 +86,25 @@ internal static class LargeClusters
     private static Comparison ThousandNodes(Launcher launcher, string lengths, double spread) => new($"a thousand nodes, {lengths}", () =>
     {
         var transport = TransportCost.Measure(launcher.NewFolder());
-        var result = LargeCluster.Run(new LargePlan(Nodes: 1000, ThreadsOfNode: 16, spread, transport, ChargesRealTime: true));
-        // Where simulations differ in length, no scheduler can keep the threads busy at the end.
-        var busy = spread == 0 ? result.BusyToEnd : result.Busy;
+        var slowTransport = new MessageCost(SlowMessage, SlowMessage / transport.OfMessage * transport.OfFurtherItem);
+        var result = Simulate(transport);
+        var slow = Simulate(slowTransport);
         return
         [
-            new("% busy, simulated", 100 * busy, "> 95"),
+            new("% busy, simulated", PercentBusy(result), "> 95"),
             new("recoveries", result.Status.Recoveries, "0"),
             new("messages a second to the coordinator", result.MessagesPerSecond),
             new("% of the time that the coordinator works", 100 * result.CoordinatorLoad),
-            new("µs to send or receive a message", transport.TotalMicroseconds),
+            new("µs to send or receive a message", transport.OfMessage.TotalMicroseconds),
+            new("µs for each further item in it", transport.OfFurtherItem.TotalMicroseconds),
+            new($"% busy with both scaled to {SlowMessage.TotalMicroseconds} µs a message", PercentBusy(slow)),
+            new("% of the time that the coordinator then works", 100 * slow.CoordinatorLoad),
         ];
+
+        LargeResult Simulate(MessageCost cost) =>
+            LargeCluster.Run(new LargePlan(Nodes: 1000, ThreadsOfNode: 16, spread, cost, ChargesRealTime: true));
+
+        // Where simulations differ in length, no scheduler can keep the threads busy at the end.
+        double PercentBusy(LargeResult run) => 100 * (spread == 0 ? run.BusyToEnd : run.Busy);
     });
 }

@@ -69,11 +69,13 @@ internal sealed class Coordinator
         return new NodeReportAck(ownNode, mayLeave, supervisor.PaceFor(report));
     }
 
-    public void OnPartReport(PartReport report)
+    public void OnPartReports(ReportBatch batch)
     {
-        supervisor.OnReport(report, Now);
-        if (report.EndsJob)
-            supervisor.ScheduleSoon(Now);
+        foreach (var report in batch.Reports)
+            supervisor.OnReport(report, Now);
+        var ended = batch.Reports.Count(report => report.EndsJob);
+        if (ended > 0)
+            supervisor.ScheduleSoon(Now, changes: ended);
     }
 
     public void OnTick()
@@ -88,7 +90,7 @@ internal sealed class Coordinator
             StartLoading(entry);
         foreach (var deleted in registry.Journal.Purgeable.Where(deleted => !beingPurged.Contains(deleted.Id)))
             StartPurge(deleted);
-        supervisor.Schedule(Now);
+        supervisor.ScheduleIfDue(Now);
     }
 
     public void OnLoadFinished(string id, LoadedRun? run, Exception? error)

@@ -16,6 +16,7 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers, IC
     private readonly CoordinatorTerm term;
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
     private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly MemberDirectory members = new(Context.System);
     private readonly Coordinator coordinator;
     private readonly IActorRef janitor;
 
@@ -37,7 +38,7 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers, IC
         Recover<RecoveryCompleted>(_ => TakeOver());
 
         Handle<NodeReport>(report => Sender.Tell(coordinator.OnNodeReport(report), Self));
-        Handle<PartReport>(coordinator.OnPartReport);
+        Handle<ReportBatch>(coordinator.OnPartReports);
         Handle<ClusterEvent.IClusterDomainEvent>(_ => coordinator.OnMembersChanged());
         Handle<ClusterEvent.CurrentClusterState>(_ => coordinator.OnMembersChanged());
         Handle<TimerTick>(_ => coordinator.OnTick());
@@ -56,14 +57,7 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers, IC
 
     bool ICoordinatorHost.MayHaveRunningJobs => cluster.State.Members.Count > 1 || node.Parts.Count > 0;
 
-    ClusterMembers ICoordinatorHost.ReadMembers()
-    {
-        var state = cluster.State;
-        var all = state.Members.Where(member => member.Status != MemberStatus.Down);
-        var usable = state.Members.Except(state.Unreachable).Where(member => member.Status == MemberStatus.Up);
-        return new(
-            [.. all.Select(member => member.UniqueAddress.ToNodeId())], [.. usable.Select(member => member.UniqueAddress.ToNodeId())]);
-    }
+    ClusterMembers ICoordinatorHost.ReadMembers() => members.Read(cluster.State);
 
     void ICoordinatorHost.Persist(RunEvent runEvent) => pendingEvents.Add(runEvent);
 
@@ -114,16 +108,16 @@ internal sealed class CoordinatorActor : ReceivePersistentActor, IWithTimers, IC
     {
         if (pendingEvents.Count > 0)
             PersistAll([.. pendingEvents.Select(runEvent => Fence.Tag(runEvent.ToBytes(), term.Number))], _ => { });
-        foreach (var message in pendingMessages)
-            DeferAsync(message, PostIfInTerm);
+        foreach (var batch in OrderBatch.ByNode(pendingMessages))
+            DeferAsync(batch, PostIfInTerm);
         pendingEvents.Clear();
         pendingMessages.Clear();
     }
 
-    private void PostIfInTerm(IPartMessage message)
+    private void PostIfInTerm(OrderBatch batch)
     {
         if (term.IsHeld())
-            node.Region.Tell(message, Self);
+            members.AgentOf(batch.To)?.Tell(batch, Self);
     }
 
     private void Replay(byte[] stored)

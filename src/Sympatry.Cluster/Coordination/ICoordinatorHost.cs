@@ -22,6 +22,7 @@ internal interface ICoordinatorHost
     /// <summary>Until the event is stored, the host lets no message or reply leave, and passes the coordinator nothing new.</summary>
     void Persist(RunEvent runEvent);
 
+    /// <summary>What is posted while one message is handled leaves together, in an <see cref="OrderBatch"/> for each node.</summary>
     void Post(IPartMessage message);
 
     void Reply(object asker, IWireMessage reply);

@@ -14,8 +14,11 @@ namespace Sympatry.Cluster.Coordination;
 internal sealed class JobSupervisor(
     RunRegistry registry, string jobIdPrefix, TimeSpan tickInterval, Action<IPartMessage> post, Action<RunEvent> record)
 {
-    // A round of scheduling looks at every job and node. With one change for so many of them, a change costs the same in any cluster.
-    private const int JobsForEachChange = 200;
+    // A round of scheduling looks at every job and node. Up to this many of each, a round follows every change.
+    private const int MaxJobsToScheduleAtOnce = 200;
+
+    // With more, a round waits for one change in so many. A change then costs the same in any cluster, and about 1% of threads wait.
+    private const int JobsForEachChange = 50;
 
     private static readonly TimeSpan MaxTickGap = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan PreviewTimeout = TimeSpan.FromSeconds(10);
@@ -28,6 +31,7 @@ internal sealed class JobSupervisor(
     private HashSet<NodeId> usableMembers = [];
     private int threadsOfLargestNode;
     private int changesSinceRound;
+    private long ticks;
     private TimeSpan lastTickAt;
     private TimeSpan listeningSince;
     private long jobsStarted;
@@ -38,6 +42,9 @@ internal sealed class JobSupervisor(
     private IEnumerable<Job> Jobs => registry.Loaded.Values.SelectMany(run => run.Jobs);
 
     private ReportPace PartPace => ReportPace.ForParts(index.Parts);
+
+    // A large cluster's jobs report seldom, so a look at them all in every tick would cost much and find little.
+    private bool IsReviewDue => ticks % PartPace.RetryTicks == 0;
 
     private Patience Patience => new(tickInterval, members.Count, threadsOfLargestNode);
 
@@ -114,6 +121,7 @@ internal sealed class JobSupervisor(
         if (now - lastTickAt > MaxTickGap)
             listeningSince = now;
         lastTickAt = now;
+        ticks++;
         var silentSince = now - Patience.MaxSilence;
         // A start is repeated no faster than reports come, or a coordinator that is behind would add to its own backlog.
         var unansweredSince = now - ((PartPace.Ticks - 1) * tickInterval);
@@ -124,17 +132,25 @@ internal sealed class JobSupervisor(
             DropLostJobs(id, run, silentJobs, "A part stopped reporting.");
             foreach (var job in run.Jobs.Where(job => !job.HaveAllReported && job.StartSentAt <= unansweredSince))
                 StartUnreportedParts(job, now);
-            if (run.Jobs.Count > 0)
+            if (run.Jobs.Count > 0 && IsReviewDue)
                 run.SampleProgress(now);
         }
         FindStalls(now);
     }
 
     /// <summary>Call after a change. A small cluster schedules at once. A large one first gathers a few, or waits for a tick.</summary>
-    public void ScheduleSoon(TimeSpan now)
+    public void ScheduleSoon(TimeSpan now, int changes = 1)
     {
-        changesSinceRound++;
-        if (changesSinceRound * JobsForEachChange >= Math.Max(index.Count, members.Count))
+        changesSinceRound += changes;
+        var size = Math.Max(index.Count, members.Count);
+        if (size <= MaxJobsToScheduleAtOnce || changesSinceRound * JobsForEachChange >= size)
+            Schedule(now);
+    }
+
+    /// <summary>Call at the end of a tick. Some decisions need only time to pass, such as the end of a turn.</summary>
+    public void ScheduleIfDue(TimeSpan now)
+    {
+        if (changesSinceRound > 0 || IsReviewDue)
             Schedule(now);
     }
 

@@ -47,7 +47,7 @@ internal static class ActorSystems
         node.Agent = system.ActorOf(
             Props.Create(() => new NodeAgent(
                 node.Settings, node.Log, node.MemberHistory, node.Outages, node.Region, node.Coordinator, isAccepting)),
-            "agent");
+            NodeAgent.Name);
         node.System = system;
     }
 

@@ -7,9 +7,13 @@ using Sympatry.Cluster.Status;
 
 namespace Sympatry.Cluster.Membership;
 
-/// <summary>Offers this node's threads and memory to the coordinator, and notes who comes and goes.</summary>
+/// <summary>
+/// Offers this node's threads and memory to the coordinator, carries its parts' reports and orders, and notes who comes and goes.
+/// </summary>
 internal sealed class NodeAgent : ReceiveActor, IWithTimers
 {
+    public const string Name = "agent";
+
     private static readonly TimeSpan LoadSampleInterval = TimeSpan.FromSeconds(1);
 
     private readonly NodeSettings settings;
@@ -22,6 +26,7 @@ internal sealed class NodeAgent : ReceiveActor, IWithTimers
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
     private readonly NodeId self;
     private readonly NodeReportTimer reportTimer = new();
+    private readonly ReportBatcher partReports;
     private (long At, TimeSpan Used) cpuSample = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
     private double load;
     private bool hasShard;
@@ -38,8 +43,12 @@ internal sealed class NodeAgent : ReceiveActor, IWithTimers
         this.coordinator = coordinator;
         this.isAccepting = isAccepting;
         self = cluster.SelfUniqueAddress.ToNodeId();
+        partReports = new ReportBatcher(batch => coordinator.Tell(batch, Self));
+        Receive<PartReport>(partReports.Add);
+        Receive<OrderBatch>(HandOut);
         Receive<TimerTick>(_ =>
         {
+            partReports.Flush();
             if (reportTimer.OnTick(isAccepting(), outages.DatabaseFault))
                 Report();
         });
@@ -75,6 +84,16 @@ internal sealed class NodeAgent : ReceiveActor, IWithTimers
     }
 
     protected override void PostStop() => cluster.Unsubscribe(Self);
+
+    private void HandOut(OrderBatch batch)
+    {
+        // An earlier node may have had this address.
+        if (batch.To != self)
+            return;
+        foreach (var order in batch.Orders)
+            region.Tell(order, Self);
+        partReports.Flush();
+    }
 
     private void Report()
     {

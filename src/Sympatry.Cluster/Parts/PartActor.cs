@@ -52,7 +52,7 @@ internal sealed class PartActor : ReceiveActor, IWithTimers, IPartHost, IDisposa
 
     public void Deliver(int rank, byte[] message) => peerChannels.Deliver(rank, message);
 
-    public void Report(PartReport report) => node.Coordinator.Tell(report, Self);
+    public void Report(PartReport report) => node.Agent.Tell(report, Self);
 
     public void Leave()
     {

@@ -75,6 +75,15 @@ internal sealed record ControlJob(PartId To, bool Stop, bool Preview, bool SaveO
 /// <summary>The job is over or given up. It is also the answer to any report of such a job.</summary>
 internal sealed record StopPart(PartId To) : IPartMessage;
 
+/// <summary>What the coordinator has decided at one time for the parts of a node. That node's agent hands the orders out.</summary>
+internal sealed record OrderBatch(NodeId To, IPartMessage[] Orders) : IWireMessage
+{
+    /// <summary>Each part's orders stay in sequence. A batch is no larger than one of reports, and for the same reason.</summary>
+    public static IEnumerable<OrderBatch> ByNode(IEnumerable<IPartMessage> orders) => orders
+        .GroupBy(order => order.To.Node)
+        .SelectMany(ofNode => ofNode.Chunk(ReportBatch.MaxReports).Select(chunk => new OrderBatch(ofNode.Key, chunk)));
+}
+
 /// <summary>A numbered piece of a message between two parts.</summary>
 /// <param name="Value">
 /// Its name must sort last. Hyperion writes fields by name, and one after this would double its buffer onto the large-object heap.
@@ -90,10 +99,16 @@ internal sealed record AllocateOwnShard(PartId To) : IPartMessage;
 /// <summary>A part's whole state, so a lost or repeated report does no harm. <see cref="ReportTimer"/> says when it is sent.</summary>
 /// <param name="Job">From the leading part, so that a new coordinator can adopt the job.</param>
 internal sealed record PartReport(PartId From, string RunId, JobSpec? Job, JobProgress? Progress, JobEnd? End, Preview? Preview)
-    : IWireMessage
 {
     /// <summary>The leading part has ended, or another has failed. The answer is <see cref="StopPart"/>.</summary>
     public bool EndsJob => End is not null && (From.Rank == 0 || End.Failed.Length > 0);
+}
+
+/// <summary>Reports of one node's parts. <see cref="ReportBatcher"/> says when they are sent.</summary>
+internal sealed record ReportBatch(PartReport[] Reports) : IWireMessage
+{
+    /// <summary>Keeps a batch well within remoting's frame size, even if each report has a preview.</summary>
+    public const int MaxReports = 32;
 }
 
 /// <param name="Finished">How many of the job's simulations it has got through, also by failing.</param>

@@ -19,12 +19,12 @@ internal static class Placement
     private const int PartsForEachNodeByMemory = 8;
 
     /// <summary>Up to <paramref name="threads"/> threads, or null if it does not fit just now.</summary>
-    public static Reservation[]? Find(IReadOnlyList<NodeCapacity> nodes, SimulationNeeds needs, int threads, int? tiles)
+    public static Reservation[]? Find(List<NodeCapacity> nodes, SimulationNeeds needs, int threads, int? tiles)
     {
-        var available = nodes.Where(node => node.FreeThreads > 0).ToList();
-        if (nodes.All(node => node.MemoryBytes < needs.MemoryBytes))
+        var available = nodes.Where(node => node.FreeThreads > 0);
+        if (nodes.TrueForAll(node => node.MemoryBytes < needs.MemoryBytes))
             return ByMemory(available, needs, tiles);
-        var together = OnOneNode(available, needs, Math.Min(threads, needs.ThreadsOnOneNode(tiles)), tiles);
+        var together = OnOneNode(nodes, needs, Math.Min(threads, needs.ThreadsOnOneNode(tiles)), tiles);
         var spread = Math.Min(threads, needs.ThreadsAcrossNodes(tiles));
         var apart = spread > (together?.Threads ?? 1) ? ByThreads(available, needs, spread, tiles) : null;
         if (apart?.Sum(each => each.Threads) > (together?.Threads ?? 0))
@@ -33,12 +33,26 @@ internal static class Placement
     }
 
     // Of the nodes that offer the most, the least busy, so that work spreads in proportion to threads.
-    private static Reservation? OnOneNode(List<NodeCapacity> available, SimulationNeeds needs, int threads, int? tiles) => available
-        .Where(node => node.FreeBytes >= needs.MemoryBytes)
-        .OrderByDescending(node => Math.Min(node.FreeThreads, threads))
-        .ThenByDescending(node => (double)node.FreeThreads / node.Threads)
-        .Select(node => ReserveOn(node, needs, Math.Min(node.FreeThreads, threads), tiles))
-        .FirstOrDefault();
+    // A plain loop, since filling a large cluster passes over its nodes once for every thread.
+    private static Reservation? OnOneNode(List<NodeCapacity> nodes, SimulationNeeds needs, int threads, int? tiles)
+    {
+        NodeCapacity? best = null;
+        var mostOffered = 0;
+        var bestFreeShare = 0.0;
+        foreach (var node in nodes)
+        {
+            if (node.FreeThreads <= 0 || node.FreeBytes < needs.MemoryBytes)
+                continue;
+            var offered = Math.Min(node.FreeThreads, threads);
+            var freeShare = (double)node.FreeThreads / node.Threads;
+            if (offered < mostOffered || (offered == mostOffered && freeShare <= bestFreeShare))
+                continue;
+            best = node;
+            mostOffered = offered;
+            bestFreeShare = freeShare;
+        }
+        return best is null ? null : ReserveOn(best, needs, mostOffered, tiles);
+    }
 
     private static Reservation ReserveOn(NodeCapacity node, SimulationNeeds needs, int threads, int? tiles)
     {
@@ -46,7 +60,7 @@ internal static class Placement
         return new Reservation(node.Node, Math.Min(threads, parts), parts, needs.MemoryIn(parts));
     }
 
-    private static Reservation[]? ByThreads(List<NodeCapacity> available, SimulationNeeds needs, int threads, int? tiles)
+    private static Reservation[]? ByThreads(IEnumerable<NodeCapacity> available, SimulationNeeds needs, int threads, int? tiles)
     {
         List<ChosenNode> chosen = [];
         foreach (var node in available.OrderByDescending(node => node.FreeThreads))
@@ -60,7 +74,7 @@ internal static class Placement
         return Distribute(chosen, parts, each => each.Threads, needs with { MemoryBytes = needs.MemoryIn(parts) });
     }
 
-    private static Reservation[]? ByMemory(List<NodeCapacity> available, SimulationNeeds needs, int? tiles)
+    private static Reservation[]? ByMemory(IEnumerable<NodeCapacity> available, SimulationNeeds needs, int? tiles)
     {
         // Every node that is chosen gets a part, so it must hold the smallest.
         var minPartBytes = needs.MemoryBytes / Math.Min(needs.Units, RunOptions.MaxTiles);

@@ -18,8 +18,9 @@ internal sealed class ChargedCoordinator : ICoordinatorHost
     private readonly NodeId[] members;
     private readonly Experiment experiment;
     private readonly Coordinator coordinator;
-    private readonly Queue<Action<Coordinator>> mailbox = [];
-    private readonly List<Action> pendingSends = [];
+    private readonly Queue<(Action<Coordinator> Handle, int Items)> mailbox = [];
+    private readonly List<IPartMessage> pendingOrders = [];
+    private readonly List<Action> pendingReplies = [];
     private int pendingEvents;
     private bool isAtWork;
 
@@ -48,19 +49,20 @@ internal sealed class ChargedCoordinator : ICoordinatorHost
 
     public void Persist(RunEvent runEvent) => pendingEvents++;
 
-    public void Post(IPartMessage message) => pendingSends.Add(() => cluster.Deliver(message));
+    public void Post(IPartMessage message) => pendingOrders.Add(message);
 
-    public void Reply(object asker, IWireMessage reply) => pendingSends.Add(() => cluster.Send(() => ((Action<IWireMessage>)asker)(reply)));
+    public void Reply(object asker, IWireMessage reply) => pendingReplies.Add(() => ((Action<IWireMessage>)asker)(reply));
 
     public void Load(RunEntry entry) => cluster.Timeline.After(
         LargeCluster.DatabaseAccess, () => Receive(waiting => waiting.OnLoadFinished(entry.Id, new LoadedRun(experiment), null)));
 
     public void Purge(PurgeOrder order) => throw new NotSupportedException();
 
-    public void Receive(Action<Coordinator> handle)
+    /// <param name="items">The number of reports, if the message is a batch.</param>
+    public void Receive(Action<Coordinator> handle, int items = 1)
     {
         MessagesReceived++;
-        mailbox.Enqueue(handle);
+        mailbox.Enqueue((handle, items));
         if (!isAtWork)
             HandleNext();
     }
@@ -73,21 +75,27 @@ internal sealed class ChargedCoordinator : ICoordinatorHost
 
     private void HandleNext()
     {
-        isAtWork = mailbox.TryDequeue(out var handle);
-        if (handle is null)
+        isAtWork = mailbox.TryDequeue(out var message);
+        if (!isAtWork)
             return;
         var began = Stopwatch.GetTimestamp();
-        handle(coordinator);
+        message.Handle(coordinator);
+        var batches = OrderBatch.ByNode(pendingOrders).ToList();
         var cost = cluster.Plan.ChargesRealTime ? Stopwatch.GetElapsedTime(began) : TimeSpan.Zero;
-        cost += (1 + pendingSends.Count) * cluster.Plan.CostOfTransport;
+        var transport = cluster.Plan.Transport;
+        cost += transport.Of(message.Items) + (pendingReplies.Count * transport.OfMessage);
+        foreach (var batch in batches)
+            cost += transport.Of(batch.Orders.Length);
         if (pendingEvents > 0)
             cost += LargeCluster.DatabaseAccess + (pendingEvents * CostOfEvent);
         pendingEvents = 0;
+        pendingOrders.Clear();
         TimeAtWork += cost;
         cluster.Timeline.After(cost, () =>
         {
-            pendingSends.ForEach(send => send());
-            pendingSends.Clear();
+            batches.ForEach(cluster.Deliver);
+            pendingReplies.ForEach(cluster.Send);
+            pendingReplies.Clear();
             HandleNext();
         });
     }

@@ -5,10 +5,17 @@ using Sympatry.Simulator.Work;
 
 namespace Sympatry.Simulator.Large;
 
+/// <summary>What it takes the coordinator's node to receive or to send.</summary>
+/// <param name="OfMessage">A message with one report or order.</param>
+/// <param name="OfFurtherItem">Each other one in the same batch.</param>
+internal sealed record MessageCost(TimeSpan OfMessage, TimeSpan OfFurtherItem)
+{
+    public TimeSpan Of(int items) => OfMessage + ((items - 1) * OfFurtherItem);
+}
+
 /// <param name="Spread">Simulations take a minute, give or take up to this share of it.</param>
-/// <param name="CostOfTransport">What it takes the coordinator's node to receive or to send one message.</param>
 /// <param name="ChargesRealTime">The coordinator also pays the time that its code takes here. No two runs are then quite alike.</param>
-internal sealed record LargePlan(int Nodes, int ThreadsOfNode, double Spread, TimeSpan CostOfTransport, bool ChargesRealTime)
+internal sealed record LargePlan(int Nodes, int ThreadsOfNode, double Spread, MessageCost Transport, bool ChargesRealTime)
 {
     public int Threads => Nodes * ThreadsOfNode;
 }
@@ -58,7 +65,7 @@ internal sealed class LargeCluster
 
     public void Send(Action arrive) => Timeline.After(Timeline.Dice.Seconds(0.0002, 0.002), arrive);
 
-    public void Deliver(IPartMessage message) => Send(() => nodes[message.To.Node.Uid].OnMessage(message));
+    public void Deliver(OrderBatch batch) => Send(() => nodes[batch.To.Uid].HandOut(batch));
 
     public void OnComputed(TimeSpan from, TimeSpan to) => computing.Add((from, to));
 

@@ -16,23 +16,34 @@ internal sealed class LargeNode
     {
         this.cluster = cluster;
         Id = id;
+        PartReports = new ReportBatcher(batch => cluster.Send(
+            () => cluster.Coordinator.Receive(coordinator => coordinator.OnPartReports(batch), batch.Reports.Length)));
         cluster.Timeline.After(cluster.Timeline.Dice.Seconds(0, 1), Tick);
     }
 
     public NodeId Id { get; }
 
-    public void OnMessage(IPartMessage message)
+    public ReportBatcher PartReports { get; }
+
+    // Each order takes its own time to reach its part, so that the parts do not keep step and flatter the batching.
+    public void HandOut(OrderBatch batch)
+    {
+        foreach (var order in batch.Orders)
+            cluster.Send(() => OnMessage(order));
+        PartReports.Flush();
+    }
+
+    private void OnMessage(IPartMessage message)
     {
         if (!parts.TryGetValue(message.To, out var part))
-            parts[message.To] = part = new LargePart(cluster, left: () => parts.Remove(message.To));
+            parts[message.To] = part = new LargePart(cluster, PartReports, left: () => parts.Remove(message.To));
         part.Endpoint.OnMessage(message);
     }
 
     private void Tick()
     {
         cluster.Timeline.After(LargeCluster.TickInterval, Tick);
-        foreach (var part in parts.Values)
-            part.OnTick();
+        PartReports.Flush();
         if (!reportTimer.OnTick(accepting: true, databaseFault: null))
             return;
         var report = new NodeReport(Id, cluster.Plan.ThreadsOfNode, MemoryBytes, 0, 0, Accepting: true);

@@ -12,15 +12,20 @@ internal sealed class LargePart : IPartHost
     private static readonly TimeSpan TimeOnDatabase = 3 * LargeCluster.DatabaseAccess;
 
     private readonly LargeCluster cluster;
+    private readonly ReportBatcher reports;
     private readonly Action left;
+    private readonly Action tick;
     private (TimeSpan From, TimeSpan Length)? computing;
     private bool hasLeft;
 
-    public LargePart(LargeCluster cluster, Action left)
+    public LargePart(LargeCluster cluster, ReportBatcher reports, Action left)
     {
         this.cluster = cluster;
+        this.reports = reports;
         this.left = left;
+        tick = Tick;
         Endpoint = new PartEndpoint(this, LargeCluster.TickInterval);
+        cluster.Timeline.After(LargeCluster.TickInterval, tick);
     }
 
     public PartEndpoint Endpoint { get; }
@@ -42,8 +47,7 @@ internal sealed class LargePart : IPartHost
         });
     }
 
-    public void Report(PartReport report) =>
-        cluster.Send(() => cluster.Coordinator.Receive(coordinator => coordinator.OnPartReport(report)));
+    public void Report(PartReport report) => reports.Add(report);
 
     public void Leave()
     {
@@ -55,8 +59,11 @@ internal sealed class LargePart : IPartHost
 
     public void Deliver(int rank, byte[] message) => throw new NotSupportedException();
 
-    public void OnTick()
+    private void Tick()
     {
+        if (hasLeft)
+            return;
+        cluster.Timeline.After(LargeCluster.TickInterval, tick);
         if (computing is var (from, length))
         {
             var step = (long)(LargeCluster.Steps * ((cluster.Timeline.Now - from) / length));

@@ -17,7 +17,8 @@ internal sealed class SimulatedCoordinator : ICoordinatorHost
     private readonly TimeSpan startedAt;
     private readonly Queue<Action<Coordinator>> mailbox = [];
     private readonly List<RunEvent> pendingEvents = [];
-    private readonly List<Action> pendingSends = [];
+    private readonly List<IPartMessage> pendingOrders = [];
+    private readonly List<Action> pendingReplies = [];
     private bool isWaitingForJournal = true;
     private int eventsStored;
 
@@ -49,10 +50,10 @@ internal sealed class SimulatedCoordinator : ICoordinatorHost
 
     public void Persist(RunEvent runEvent) => pendingEvents.Add(runEvent);
 
-    public void Post(IPartMessage message) => pendingSends.Add(() => Node.SendToPart(message));
+    public void Post(IPartMessage message) => pendingOrders.Add(message);
 
     public void Reply(object asker, IWireMessage reply) =>
-        pendingSends.Add(() => ((Action<SimulatedNode, IWireMessage>)asker)(Node, reply));
+        pendingReplies.Add(() => ((Action<SimulatedNode, IWireMessage>)asker)(Node, reply));
 
     public void Load(RunEntry entry)
     {
@@ -140,8 +141,11 @@ internal sealed class SimulatedCoordinator : ICoordinatorHost
 
     private void SendPending()
     {
-        foreach (var send in pendingSends)
+        foreach (var batch in OrderBatch.ByNode(pendingOrders))
+            Node.SendToAgent(batch);
+        foreach (var send in pendingReplies)
             send();
-        pendingSends.Clear();
+        pendingOrders.Clear();
+        pendingReplies.Clear();
     }
 }

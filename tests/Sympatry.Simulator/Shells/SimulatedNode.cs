@@ -29,6 +29,7 @@ internal sealed class SimulatedNode
         Id = new NodeId(Machine.Address, world.Register(this));
         Gossip = new Gossip(world, this);
         membership = new MembershipState(new MemberRow(Id, "", ""), Machine.Settings, Machine.Log, Gossip.Join, Gossip.Down);
+        PartReports = new ReportBatcher(batch => SendToCoordinator(host => host.Tell(coordinator => coordinator.OnPartReports(batch))));
         life.After(world.Timeline.Dice.Seconds(0, 1), Heartbeat);
         life.Every(Machine.Settings.TickInterval, OnTick);
     }
@@ -40,6 +41,8 @@ internal sealed class SimulatedNode
     public Machine Machine => Life.Machine;
 
     public Gossip Gossip { get; }
+
+    public ReportBatcher PartReports { get; }
 
     public SimulatedCoordinator? Coordinator { get; private set; }
 
@@ -99,9 +102,22 @@ internal sealed class SimulatedNode
         world.Network.Send(this, target, () => target.OnPartMessage(message));
     }
 
+    public void SendToAgent(OrderBatch batch)
+    {
+        var target = world.NodeOf(batch.To);
+        world.Network.Send(this, target, () => target.HandOut(batch));
+    }
+
     public void Forget(PartId part) => parts.Remove(part);
 
     public override string ToString() => Id.ToString();
+
+    private void HandOut(OrderBatch batch)
+    {
+        foreach (var order in batch.Orders)
+            SendToPart(order);
+        PartReports.Flush();
+    }
 
     // Sharding creates a part for any message, also a late one for a job that is over.
     private void OnPartMessage(IPartMessage message)
@@ -175,6 +191,7 @@ internal sealed class SimulatedNode
     private void OnTick()
     {
         FollowTerm();
+        PartReports.Flush();
         if (!IsAccepting && !IsLeaving)
             LeaveOnceReleased();
         if (!Gossip.Usable.Contains(Id) || !reportTimer.OnTick(IsAccepting, databaseFault: null))

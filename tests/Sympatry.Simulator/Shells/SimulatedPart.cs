@@ -44,7 +44,7 @@ internal sealed class SimulatedPart : IPartHost
 
     public void SendToPeer(int rank, IPartMessage message) => Node.SendToPart(message);
 
-    public void Report(PartReport report) => Node.SendToCoordinator(host => host.Tell(coordinator => coordinator.OnPartReport(report)));
+    public void Report(PartReport report) => Node.PartReports.Add(report);
 
     public void Deliver(int rank, byte[] message)
     {
