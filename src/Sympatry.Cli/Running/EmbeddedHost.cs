@@ -21,9 +21,7 @@ internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<Cluste
     private MailboxAttendant? attendant;
     private Node? node;
     private IAsyncDisposable? web;
-
-    // The run to delete once the one that lengthens it has ended.
-    private RunStatus[] outlived = [];
+    private FolderRuns? runs;
 
     private ClusterClient Client => node!.Client;
 
@@ -44,7 +42,8 @@ internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<Cluste
             web = serve is null ? null : await serve(Client);
             await (launcher?.WhenJoinedAsync(cancellation) ?? Task.CompletedTask);
         }
-        var id = await ResumeOrSubmitAsync(experiment, options, round, cancellation);
+        runs = new FolderRuns(Client, folder);
+        var id = await runs.ResumeOrSubmitAsync(experiment, options, round, cancellation);
         node.Open();
         attendant.AnswerFor(Client, id);
         return id;
@@ -69,8 +68,7 @@ internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<Cluste
         var run = await Client.OpenAsync(id, cancellation);
         try
         {
-            await DeleteAsync(outlived, cancellation);
-            outlived = [];
+            await runs!.DeleteOutlivedAsync(cancellation);
             await Client.DropOutlivedRecordsAsync(id, cancellation);
             node!.ReleaseSpace();
             return writes.Final(run, options, cancellation);
@@ -126,68 +124,5 @@ internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<Cluste
             Console.Error.WriteLine($"{nodeEvent.At:HH:mm:ss.fff} {nodeEvent.Message}");
         else if (nodeEvent is { IsWarning: true, Kind: not ("run-failed" or "run-stalled") })
             Console.Error.WriteLine($"Warning: {nodeEvent.Message}");
-    }
-
-    private async Task<string> ResumeOrSubmitAsync(
-        Experiment experiment, RunOptions options, RoundSubmission? round, CancellationToken cancellation)
-    {
-        var earlier = await Client.RunsAsync(cancellation);
-        var latest = earlier is [var first, ..] ? first : null;
-        round = round is null ? null : round with { Follows = latest?.Id };
-        var stored = latest is null ? null : await TryLoadAsync(latest.Id, cancellation);
-        var writtenId = folder.WrittenRunId;
-        var written = Array.Find(earlier, run => run.Id == writtenId);
-        if (stored is not null && folder.Abandons(stored, experiment))
-        {
-            latest = written;
-            stored = latest is null ? null : await TryLoadAsync(latest.Id, cancellation);
-        }
-        if (stored is not null && folder.IsOtherRound(stored, experiment))
-            stored = null;
-        var isSame = stored is not null && folder.RequireCompatible(stored, experiment) == Relation.Same && stored.Name == experiment.Name;
-        var extendsRun = stored is null ? null : latest!.Id;
-        var isResumed = isSame && latest!.State != RunState.Cancelled;
-        var id = isResumed
-            ? latest!.Id
-            : (await Client.SubmitAsync(experiment, options, idempotencyKey: null, extendsRun, cancellation, round)).Id;
-        if (isResumed && latest!.State != RunState.Completed)
-            await ResumeAsync(id, options, cancellation);
-
-        // The run that the tables come from stays while it is being lengthened, in case that is abandoned.
-        var isLengthening = folder.IsLengthenedBy(experiment);
-        await DeleteAsync(earlier.Where(run => run.Id != id && !(isLengthening && run == written)), cancellation);
-        outlived = isLengthening && written is not null && written.Id != id ? [written] : [];
-        return id;
-    }
-
-    private async Task DeleteAsync(IEnumerable<RunStatus> runs, CancellationToken cancellation)
-    {
-        foreach (var run in runs)
-            await Client.ControlAsync(run.Id, RunCommand.Delete, cancellation);
-    }
-
-    private async Task ResumeAsync(string id, RunOptions options, CancellationToken cancellation)
-    {
-        try
-        {
-            await Client.ResumeAsync(id, options, cancellation);
-        }
-        catch (RunStateException)
-        {
-            // It was killed between its last simulation and the record of its completion.
-        }
-    }
-
-    private async Task<Experiment?> TryLoadAsync(string id, CancellationToken cancellation)
-    {
-        try
-        {
-            return await Client.ExperimentAsync(id, cancellation);
-        }
-        catch (DamagedRecordException damage)
-        {
-            Console.Error.WriteLine($"Warning: {damage.Message} The run starts again from step 0.");
-            return null;
-        }
     }
 }
