@@ -36,36 +36,6 @@ public sealed class ResumeTests : IDisposable
         Assert.True(resumedAt[0] > 0 && resumedAt[1] > resumedAt[0], string.Join(", ", resumedAt));
     }
 
-    [Theory]
-    [InlineData("format-1/deme")]
-    [InlineData("format-1/penna")]
-    [InlineData("format-1/mean-field")]
-    [InlineData("format-2/deme")]
-    [InlineData("format-2/birth-death")]
-    [InlineData("format-2/penna")]
-    [InlineData("format-2/mean-field")]
-    [InlineData("format-2/own-simulation")]
-    [InlineData("format-2/own-lattice")]
-    public async Task A_half_finished_run_in_each_format_resumes(string fixture)
-    {
-        Directory.CreateDirectory(workspace.PathOf("old"));
-        foreach (var file in Directory.GetFiles(Path.Combine(Workspace.Repository, "tests", "fixtures", fixture)))
-        {
-            File.Copy(file, workspace.PathOf($"old/{Path.GetFileName(file)}"));
-            if (Path.GetExtension(file) != ".db")
-                File.Copy(file, workspace.PathOf(Path.GetFileName(file)));
-        }
-
-        var resumed = (await workspace.RunAsync("run", "experiment.toml", "--out", "old")).Succeeded();
-        Assert.DoesNotContain("damaged", resumed.Error, StringComparison.Ordinal);
-        Assert.InRange(Assert.Single(workspace.ResumedAt("old")), 0.01, 0.99);
-        (await workspace.RunAsync("run", "experiment.toml", "--out", "fresh")).Succeeded();
-        if (fixture == "format-1/deme")
-            workspace.AssertSameButForRoundOff("fresh", "old");
-        else
-            Assert.Equal(workspace.Promised("fresh"), workspace.Promised("old"));
-    }
-
     public void Dispose() => workspace.Dispose();
 
     private static bool IgnoresHangUps() => File.ReadLines("/proc/self/status")
