@@ -11,6 +11,10 @@ namespace Sympatry.Bench.Comparisons;
 internal static class HabitatCost
 {
     private const int Turns = 7;
+
+    // Finding the wavelength takes 8 MB at any size, and a flat field skips it. So no side of a comparison of memory may be flat.
+    private const string Uneven = "--set noise=1 --set birth_rate=8 --set snapshots=[]";
+
     private static readonly TimeSpan TurnLength = TimeSpan.FromSeconds(0.1);
 
     public static IEnumerable<Comparison> All(Launcher launcher) =>
@@ -21,6 +25,7 @@ internal static class HabitatCost
         Time(1024, 0.5, genotypes: 4),
         Memory(launcher, 1024),
         Memory(launcher, 4096),
+        Memory(launcher, 8192),
     ];
 
     /// <summary>Patches of the codes 0, 1 and 2, a third of the sites each.</summary>
@@ -61,14 +66,32 @@ internal static class HabitatCost
     {
         var path = Path.Combine(launcher.NewFolder(), "cover.tif");
         WriteCover(path, side);
-        double BytesASite(string settings) => launcher.Run(
-            Launcher.Tool,
-            $"run {Workload.Deme(side, 0.5, steps: 0).Arguments} --set steps=10 --set snapshots=[] {settings} --threads 1 --quiet")
-            .PeakBytes / side / side;
-        var plain = BytesASite("");
-        var habitat = BytesASite($"--set habitat={path} --set habitat.classes.1=0.5 --set habitat.classes.2=1");
-        var closed = BytesASite("--set boundary=closed");
-        return [new("more bytes a site with a habitat", habitat - plain, "8"), new("more bytes a site when closed", closed - plain, "8")];
+        double PeakBytes(string folder, int steps, string settings)
+        {
+            var arguments = $"{Workload.Deme(side, 0.5, steps: 0).Arguments} --set steps={steps} {Uneven} {settings}";
+            using var run = launcher.Start(Launcher.Tool, $"run {arguments} --threads 1 --quiet", folder);
+            return run.WaitForSuccess().PeakBytes;
+        }
+
+        (double Fresh, double Lengthened) Peaks(string settings)
+        {
+            var folder = launcher.NewFolder();
+            var peaks = (PeakBytes(folder, steps: 10, settings), PeakBytes(folder, steps: 12, settings));
+            Directory.Delete(folder, recursive: true);
+            return peaks;
+        }
+
+        var sites = (double)side * side;
+        var plain = Peaks("");
+        var habitat = Peaks($"--set habitat={path} --set habitat.classes.1=0.5 --set habitat.classes.2=1");
+        var closed = PeakBytes(launcher.NewFolder(), steps: 10, "--set boundary=closed");
+        return
+        [
+            new("more bytes a site with a habitat", (habitat.Fresh - plain.Fresh) / sites, "8"),
+            new("MB beyond the capacities", (habitat.Fresh - plain.Fresh - (sizeof(double) * sites)) / 1e6),
+            new("the same when lengthened", (habitat.Lengthened - plain.Lengthened - (sizeof(double) * sites)) / 1e6),
+            new("more bytes a site when closed", (closed - plain.Fresh) / sites, "8"),
+        ];
     });
 
     private static void WriteCover(string path, int side)

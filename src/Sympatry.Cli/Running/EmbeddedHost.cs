@@ -17,6 +17,9 @@ namespace Sympatry.Cli.Running;
 internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<ClusterClient, Task<IAsyncDisposable>>? serve, Launcher? launcher)
     : IRunHost
 {
+    // Only a large input leaves this much behind.
+    private const long MinHeapToRelease = 64 << 20;
+
     private readonly ResultWrites writes = new(folder.Path);
     private MailboxAttendant? attendant;
     private Node? node;
@@ -44,6 +47,8 @@ internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<Cluste
         }
         runs = new FolderRuns(Client, folder);
         var id = await runs.ResumeOrSubmitAsync(experiment, options, round, cancellation);
+        if (experiment.Inputs.Count > 0)
+            ReleaseMemoryOfLoading();
         node.Open();
         attendant.AnswerFor(Client, id);
         return id;
@@ -115,6 +120,13 @@ internal sealed class EmbeddedHost(OutputFolder folder, int threads, Func<Cluste
         attendant = null;
         web = null;
         node = null;
+    }
+
+    /// <summary>The collector would keep what it took to read and store the inputs, but the kernels' memory is not its own.</summary>
+    private static void ReleaseMemoryOfLoading()
+    {
+        if (Math.Max(GC.GetTotalMemory(forceFullCollection: false), GC.GetGCMemoryInfo().TotalCommittedBytes) >= MinHeapToRelease)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 
     private static void Log(NodeEvent nodeEvent)

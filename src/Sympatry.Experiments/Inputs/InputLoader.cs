@@ -38,7 +38,7 @@ internal sealed class InputLoader(InputFinder find, bool isStored = false, Earli
         var savedPath = table["reading"] is { } reading ? TextOf(reading) : null;
         try
         {
-            var source = new InputSource(parameter, find(path.Trim(), location), options);
+            var source = new InputSource(parameter, SharedFiles.Share(find(path.Trim(), location)), options);
             if (earlier?.Invoke(experiment)?.InputSettings.FirstOrDefault(input => input.Parameter == parameter.Name) is { Saved: { } kept }
                 && Suits(kept, source))
             {
@@ -99,7 +99,7 @@ internal sealed class InputLoader(InputFinder find, bool isStored = false, Earli
         SavedReading? saved;
         try
         {
-            saved = new SavedReading(find(path, location));
+            saved = new SavedReading(SharedFiles.Share(find(path, location)));
         }
         catch (BadInputException)
         {

@@ -163,7 +163,7 @@ internal sealed partial class InputSetting
         {
             var reading = source.Read();
             if (reading.Data.Digest == Data.Digest)
-                return reading;
+                return reading with { Data = Data };
             var size = Size(reading.Data) == Size(Data) ? "other numbers" : Size(reading.Data);
             today = $"would read it differently, as {size} ({reading.Description}).";
         }

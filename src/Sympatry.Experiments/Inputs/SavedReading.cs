@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
@@ -28,6 +29,9 @@ internal sealed class SavedReading
     // A span of bytes holds at most 2 GB.
     private const int BlockLength = 1 << 20;
 
+    // Those who share a file's bytes share its numbers too.
+    private static readonly ConditionalWeakTable<byte[], InputData?> Decoded = [];
+
     private readonly Lazy<byte[]> sourceHash;
     private readonly Lazy<InputData?> data;
     private readonly Lazy<byte[]> content;
@@ -44,7 +48,7 @@ internal sealed class SavedReading
         var bytes = saved.Content;
         var isWhole = bytes.Length > HeaderBytes && bytes.AsSpan().StartsWith(Magic);
         sourceHash = new(isWhole ? bytes[Magic.Length..(Magic.Length + HashBytes)] : []);
-        data = new(() => isWhole ? Decode(saved) : null);
+        data = new(() => isWhole ? Decoded.GetValue(bytes, _ => Decode(saved)) : null);
         content = new(bytes);
     }
 

@@ -72,6 +72,20 @@ public sealed class StoredReadingTests
     }
 
     [Fact]
+    public void An_experiment_that_is_loaded_twice_holds_its_map_and_its_file_once()
+    {
+        var bundle = ExperimentWriter.Resolve(Given.Toml("model = 'deme'\nparameters.habitat = 'h'", Given.File("h", "1,0\n0.5,1")));
+        Experiment LoadCopy() => ExperimentLoader.LoadStored(
+            bundle with { Files = [.. bundle.Files.Select(file => file with { Content = [.. file.Content] })] }, Models);
+
+        var first = LoadCopy();
+        var second = LoadCopy();
+
+        Assert.Same(first.Parameters.Input("habitat"), second.Parameters.Input("habitat"));
+        Assert.Same(first.Inputs[0].Content, second.Inputs[0].Content);
+    }
+
+    [Fact]
     public void Conditions_survive_in_the_resolved_experiment_and_an_edit_to_them_takes_effect()
     {
         var bundle = ExperimentWriter.Resolve(Given.Toml(
