@@ -150,7 +150,8 @@ internal sealed class JobSupervisor(
     /// <summary>Call at the end of a tick. Some decisions need only time to pass, such as the end of a turn.</summary>
     public void ScheduleIfDue(TimeSpan now)
     {
-        if (changesSinceRound > 0 || IsReviewDue)
+        var hasWork = index.Count > 0 || registry.Loaded.Keys.Any(id => !registry.Journal.Runs[id].IsOver);
+        if (changesSinceRound > 0 || (hasWork && IsReviewDue))
             Schedule(now);
     }
 

@@ -9,7 +9,7 @@ using Sympatry.Cluster.Storage;
 namespace Sympatry.Cluster.Membership;
 
 /// <summary>Connects a <see cref="MembershipState"/> to the clock, the database and one actor system. Thread-safe.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "The semaphore has no handle, and actors may release it after the session ends.")]
+[SuppressMessage("Design", "CA1001", Justification = "Actors may set the event after the session ends, so its finalizer frees it.")]
 internal sealed class MembershipSession
 {
     private readonly NodeRuntime node;
@@ -18,7 +18,9 @@ internal sealed class MembershipSession
     private readonly MembershipState state;
     private readonly Lock stateLock = new();
     private readonly Stopwatch clock = Stopwatch.StartNew();
-    private readonly SemaphoreSlim wakeUp = new(0);
+
+    // A SemaphoreSlim would spin before each sleep, which is a twentieth of all that an idle node does.
+    private readonly AutoResetEvent wakeUp = new(initialState: false);
 
     public MembershipSession(NodeRuntime node, ActorSystem system)
     {
@@ -70,7 +72,7 @@ internal sealed class MembershipSession
             var hasChangedRoster = TryOnDatabase(Heartbeat);
             var untilNext = Locked(() => state.NextHeartbeatAt) - clock.Elapsed;
             if (!hasChangedRoster && untilNext > TimeSpan.Zero)
-                wakeUp.Wait(untilNext, CancellationToken.None);
+                wakeUp.WaitOne(untilNext);
         }
         lock (stateLock)
             state.Quit("The cluster has downed this node.");
@@ -103,7 +105,7 @@ internal sealed class MembershipSession
         return hostAndPort == self.Address ? cluster.SelfAddress : cluster.SelfAddress.WithHost(parsed.Host).WithPort(parsed.Port);
     }
 
-    private void WakeUp() => wakeUp.Release();
+    private void WakeUp() => wakeUp.Set();
 
     private T Locked<T>(Func<T> use)
     {
