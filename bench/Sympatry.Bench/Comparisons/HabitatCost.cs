@@ -25,7 +25,6 @@ internal static class HabitatCost
         Time(1024, 0.5, genotypes: 4),
         Memory(launcher, 1024),
         Memory(launcher, 4096),
-        Memory(launcher, 8192),
     ];
 
     /// <summary>Patches of the codes 0, 1 and 2, a third of the sites each.</summary>

@@ -48,7 +48,7 @@ internal sealed class NodeAgent : ReceiveActor, IWithTimers
         Receive<OrderBatch>(HandOut);
         Receive<TimerTick>(_ =>
         {
-            partReports.Flush();
+            partReports.OnTick(reportTimer.Pace);
             if (reportTimer.OnTick(isAccepting(), outages.DatabaseFault))
                 Report();
         });

@@ -8,6 +8,8 @@ internal sealed class NodeReportTimer
     private readonly ReportTimer timer = new();
     private NodeReport? sent;
 
+    public ReportPace Pace => timer.Pace;
+
     /// <summary>True if a report is due.</summary>
     public bool OnTick(bool accepting, string? databaseFault)
     {

@@ -27,6 +27,8 @@ internal sealed class ReportTimer
     // Repeats would bury a coordinator that is only behind. So each doubles the wait, until a report is answered without one.
     private int backOff = 1;
 
+    public ReportPace Pace => pace;
+
     /// <summary>True if a report is due.</summary>
     public bool OnTick(Change change)
     {

@@ -28,6 +28,19 @@ public sealed class BatchingTests
         Assert.Equal([[0], [1, 2], [3], [4]], sent);
     }
 
+    [Theory]
+    [InlineData(5, 1)]
+    [InlineData(1000, 4)]
+    public void A_lost_answer_holds_reports_back_only_for_some_ticks(int nodes, int expectedTicks)
+    {
+        Report(0, 1);
+        var ticks = 0;
+        for (; sent.Count == 1 && ticks <= expectedTicks; ticks++)
+            batcher.OnTick(ReportPace.ForNodes(nodes));
+
+        Assert.Equal(expectedTicks, ticks);
+    }
+
     [Fact]
     public void Many_reports_go_in_several_batches_and_in_order()
     {

@@ -43,7 +43,7 @@ internal sealed class LargeNode
     private void Tick()
     {
         cluster.Timeline.After(LargeCluster.TickInterval, Tick);
-        PartReports.Flush();
+        PartReports.OnTick(reportTimer.Pace);
         if (!reportTimer.OnTick(accepting: true, databaseFault: null))
             return;
         var report = new NodeReport(Id, cluster.Plan.ThreadsOfNode, MemoryBytes, 0, 0, Accepting: true);

@@ -191,7 +191,7 @@ internal sealed class SimulatedNode
     private void OnTick()
     {
         FollowTerm();
-        PartReports.Flush();
+        PartReports.OnTick(reportTimer.Pace);
         if (!IsAccepting && !IsLeaving)
             LeaveOnceReleased();
         if (!Gossip.Usable.Contains(Id) || !reportTimer.OnTick(IsAccepting, databaseFault: null))
