@@ -27,7 +27,7 @@ public sealed class SchedulingTests : SupervisorFixture
     public void A_lattice_gets_no_more_tiles_than_there_is_memory_for_their_halos()
     {
         AddNode("a", 4, 1L << 30);
-        var run = Submit(LargeLattice + "\nkernel = \"gaussian\"\ncompetition_radius = 100", new RunOptions(Tiles: 64));
+        var run = Submit(LargeLattice + "\nkernel = \"gaussian\"", new RunOptions(Tiles: 64));
 
         var job = Assert.Single(JobsOf(run));
         Assert.InRange(job.Parts.Length, 2, 8);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Sympatry.Modeling;
 using Sympatry.Modeling.Simulations;
 using Sympatry.Models.Numerics;
@@ -14,19 +15,20 @@ internal sealed unsafe class CapacityRows(StepPlan plan)
     // A vector must not read past the map's end, so a row that it would is copied here.
     private readonly double[] padded = new double[plan.Rules.Habitat is null ? 0 : plan.SlabWidth];
 
+    /// <summary>The doubles from a site's capacity to that of the site below, which is prefetched while it breeds.</summary>
+    public nint LookAhead { get; } = plan.Rules.Width;
+
     /// <summary>The value, but 0 at the sites that are not habitable.</summary>
     [MethodImpl(AggressiveInlining)]
     public static T OnHabitat<T>(T value, T capacity)
         where T : unmanaged, ILanes<T> => T.ZeroIfBelow(value, capacity, T.All(double.Epsilon));
 
-    /// <summary>The rows may run past the map's end. Should the collector move the map meanwhile, only the prefetch is wasted.</summary>
+    /// <summary>It never faults, so it may run past the map's end. While averages are summed, the fields keep memory busy enough.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Prefetch(Prefetcher prefetcher, int slab, int row, int count)
+    public static void Prefetch(double* capacity)
     {
-        if (map is null)
-            return;
-        fixed (double* first = map.Values)
-            prefetcher.Add(first + ((nint)row * map.Width) + (slab * plan.SlabWidth), plan.SlabWidth + StepPlan.Group, count, map.Width);
+        if (Sse.IsSupported)
+            Sse.Prefetch1(capacity);
     }
 
     /// <summary>A pass down a slab meets a new small page in every row, which on a large map costs more than the division.</summary>

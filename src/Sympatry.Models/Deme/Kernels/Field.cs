@@ -41,23 +41,25 @@ internal sealed unsafe class Field(StepPlan plan, Arena arena, int firstRow, int
     public double* SlabRow(int slab, int row)
     {
         Debug.Assert((uint)slab < (uint)plan.Slabs && IndexOf(row) < rows);
-        return SlabRowUnchecked(slab, row);
+        return AddressToPrefetch(slab, row);
     }
 
     /// <summary>Whether the rows lie one after the other here, so that a kernel can read them in place.</summary>
     public bool HoldsInOrder(UnitRange wanted) =>
         IndexOf(wanted.Start) + wanted.Count <= rows && (!isClosed || (wanted.Start >= 0 && wanted.End <= height));
 
-    /// <summary>The rows may run past those that this field holds.</summary>
+    /// <summary>Like <see cref="SlabRow"/>, but the row may lie past those that this field holds.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double* AddressToPrefetch(int slab, int row) => densities.Start + ((((nint)slab * rows) + IndexOf(row)) * rowPitch);
+
     [MethodImpl(AggressiveOptimization)]
     public void PrefetchSlab(Prefetcher prefetcher, int slab, int row, int count) =>
-        prefetcher.Add(SlabRowUnchecked(slab, row), (nint)count * rowPitch);
+        prefetcher.Add(AddressToPrefetch(slab, row), (nint)count * rowPitch);
 
-    /// <summary>Like <see cref="PrefetchSlab"/>, with the margins that lie in the slabs on either side.</summary>
+    /// <summary>A slab's margins lie in the slabs on either side.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void PrefetchSegment(Prefetcher prefetcher, int slab, int row, int count)
+    public void PrefetchMargins(Prefetcher prefetcher, int slab, int row, int count)
     {
-        PrefetchSlab(prefetcher, slab, row, count);
         if (plan.Slabs == 1)
             return;
         var left = (slab == 0 ? plan.Slabs : slab) - 1;
@@ -65,8 +67,8 @@ internal sealed unsafe class Field(StepPlan plan, Arena arena, int firstRow, int
         var layerPitch = rowPitch / layers;
         var leftColumns = Math.Min(StepPlan.RoundUp(plan.Margin, StepPlan.Group), slabWidth);
         var rightColumns = Math.Min(plan.SegmentLength - plan.Margin - slabWidth, slabWidth);
-        prefetcher.Add(SlabRowUnchecked(left, row) + plan.ColumnsOf(left) - leftColumns, leftColumns, count * layers, layerPitch);
-        prefetcher.Add(SlabRowUnchecked(right, row), rightColumns, count * layers, layerPitch);
+        prefetcher.Add(AddressToPrefetch(left, row) + plan.ColumnsOf(left) - leftColumns, leftColumns, count * layers, layerPitch);
+        prefetcher.Add(AddressToPrefetch(right, row), rightColumns, count * layers, layerPitch);
     }
 
     /// <summary>Copies a whole row out, layer after layer.</summary>
@@ -144,9 +146,6 @@ internal sealed unsafe class Field(StepPlan plan, Arena arena, int firstRow, int
             slab = slab + 1 == plan.Slabs ? 0 : slab + 1;
         }
     }
-
-    [MethodImpl(AggressiveInlining)]
-    private double* SlabRowUnchecked(int slab, int row) => densities.Start + ((((nint)slab * rows) + IndexOf(row)) * rowPitch);
 
     [MethodImpl(AggressiveInlining)]
     private int IndexOf(int row)

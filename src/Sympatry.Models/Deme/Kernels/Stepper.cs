@@ -16,6 +16,7 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
     private readonly double[] survival = [.. plan.Rules.Survival];
     private readonly double[] birthRate = [.. plan.Rules.BirthRate];
     private readonly Crowding crowding = plan.Rules.Crowding;
+    private readonly Limits crowdingLimits = new() { Zero = default, One = T.All(1) };
     private readonly CrowdingCurve<T>? crowdingCurve = plan.Rules.CrowdingCurve is { } curve ? new(curve) : null;
 
     public CapacityRows Capacities { get; } = new(plan);
@@ -30,14 +31,6 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
     }
 
     protected abstract void AdvanceSlab(Field present, Field next, int slab, UnitRange rows);
-
-    /// <summary>Asks for what <see cref="Breed"/> is the first to touch in some rows.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    protected void PrefetchOffspring(Prefetcher prefetcher, Field next, int slab, int row, int count)
-    {
-        next.PrefetchSlab(prefetcher, slab, row, count);
-        Capacities.Prefetch(prefetcher, slab, row, count);
-    }
 
     /// <summary>Writes and tallies the next densities of one row of a slab. The caller asserts the bounds of the averages.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -67,17 +60,17 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
 
     /// <summary>The crowding function f. A curve has already been applied to the whole row.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static T CrowdingFactor(Crowding crowding, T rivals) => crowding == Crowding.Logistic
-        ? T.Max(T.All(1) - rivals, default)
+    private static T CrowdingFactor(Crowding crowding, T rivals, Limits limits) => crowding == Crowding.Logistic
+        ? T.Max(limits.One - rivals, limits.Zero)
         : crowding == Crowding.Curve ? rivals : VectorMath.Decay(crowding == Crowding.Gaussian ? rivals * rivals : rivals);
 
     /// <summary>⟨n⟩c / K. A transform's round-off may be negative, and a small capacity would magnify it.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static T PerCapacity(T rivals, T capacity)
+    private static T PerCapacity(T rivals, T capacity, T zero)
     {
         // Dividing by at least this keeps the quotient finite.
         const double MinDivisor = 1e-100;
-        return T.Max(rivals, default) / T.Max(capacity, T.All(MinDivisor));
+        return T.Max(rivals, zero) / T.Max(capacity, T.All(MinDivisor));
     }
 
     /// <summary>Replaces a row's rivals with f(⟨n⟩c / K).</summary>
@@ -91,7 +84,7 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
             {
                 // Left as they are, the huge quotients outside the habitat would make the curve try all its segments.
                 var capacity = *(T*)(capacities + column);
-                *(T*)rivals = CapacityRows.OnHabitat(PerCapacity(*(T*)rivals, capacity), capacity);
+                *(T*)rivals = CapacityRows.OnHabitat(PerCapacity(*(T*)rivals, capacity, zero: default), capacity);
             }
         }
         curve.Apply(averages.Rivals, columns, averages.Stride);
@@ -99,13 +92,18 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
 
     /// <summary>f(⟨n⟩c / K), and 0 where K = 0. Such a site starts empty, so without births it stays so.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static T CrowdingOnHabitat(Crowding crowding, T rivals, T capacity) =>
-        CapacityRows.OnHabitat(CrowdingFactor(crowding, crowding == Crowding.Curve ? rivals : PerCapacity(rivals, capacity)), capacity);
+    private static T CrowdingOnHabitat(Crowding crowding, T rivals, double* site, nint lookAhead, Limits limits)
+    {
+        CapacityRows.Prefetch(site + lookAhead);
+        var capacity = *(T*)site;
+        var perCapacity = crowding == Crowding.Curve ? rivals : PerCapacity(rivals, capacity, limits.Zero);
+        return CapacityRows.OnHabitat(CrowdingFactor(crowding, perCapacity, limits), capacity);
+    }
 
     /// <summary>n′ = σ n + λ × births.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static T NextDensity(T density, T survival, T births, T birthRate) =>
-        FlushToZero(T.MultiplyAdd(births, birthRate, density * survival), T.All(DemeRules.MinDensity));
+    private static T NextDensity(T* density, T survival, T births, T birthRate) =>
+        FlushToZero(T.MultiplyAdd(births, birthRate, T.MultiplyFrom(survival, density)), T.All(DemeRules.MinDensity));
 
     [MethodImpl(AggressiveInlining)]
     private void BreedOneField<TSites>(double* parents, double* offspring, double* capacities, nint columns, in Averages averages)
@@ -132,13 +130,15 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
         var toMates = (byte*)averages.Mates(Channel.Total) - (byte*)rivals;
         var kind = typeof(TCrowding) == typeof(Logistic) ? Crowding.Logistic : crowding;
         var stride = averages.Stride * sizeof(double);
+        var lookAhead = Capacities.LookAhead;
+        var limits = crowdingLimits;
         for (nint column = 0; column < columns; column += T.Count, rivals = (double*)((byte*)rivals + stride))
         {
             var factor = typeof(TSites) == typeof(Everywhere)
-                ? CrowdingFactor(kind, *(T*)rivals)
-                : CrowdingOnHabitat(kind, *(T*)rivals, *(T*)(capacities + column));
+                ? CrowdingFactor(kind, *(T*)rivals, limits)
+                : CrowdingOnHabitat(kind, *(T*)rivals, capacities + column, lookAhead, limits);
             var births = FlushToZero(*(T*)((byte*)rivals + toMates), minMates) * factor;
-            *(T*)(offspring + column) = NextDensity(*(T*)(parents + column), sigma, births, lambda);
+            *(T*)(offspring + column) = NextDensity((T*)(parents + column), sigma, births, lambda);
         }
     }
 
@@ -152,6 +152,7 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
         double* firstPlus = averages.Mates(Channel.FirstPlus), firstMinus = averages.Mates(Channel.FirstMinus);
         double* secondPlus = averages.Mates(Channel.SecondPlus), secondMinus = averages.Mates(Channel.SecondMinus);
         nint layerPitch = plan.SlabWidth;
+        var limits = crowdingLimits;
         var hasMinus = averages.HasMinus;
         Debug.Assert(survival.Length == 4 && birthRate.Length == 4 && plan.Rules.Layers == 4);
         fixed (double* sigma = survival, lambda = birthRate)
@@ -160,8 +161,8 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
             {
                 var mates = *(T*)(total + at);
                 var factor = capacities is null
-                    ? CrowdingFactor(crowding, *(T*)(rivals + at))
-                    : CrowdingOnHabitat(crowding, *(T*)(rivals + at), *(T*)(capacities + column));
+                    ? CrowdingFactor(crowding, *(T*)(rivals + at), limits)
+                    : CrowdingOnHabitat(crowding, *(T*)(rivals + at), capacities + column, Capacities.LookAhead, limits);
                 var crowdingOverMates = T.ZeroIfBelow(factor / mates, mates, minMates);
 
                 // The mating averages of the alleles of genes 1 and 2. Those of gene 1 take the factor f(⟨n⟩c) / ⟨n⟩ₘ.
@@ -172,15 +173,21 @@ internal abstract unsafe class Stepper<T>(StepPlan plan, RowTallies<T> tallies)
                 plus2 = FlushToZero(plus2, minMates);
 
                 var site = column;
-                *(T*)(offspring + site) = NextDensity(*(T*)(parents + site), T.All(sigma[0]), plus1 * plus2, T.All(lambda[0]));
+                *(T*)(offspring + site) = NextDensity((T*)(parents + site), T.All(sigma[0]), plus1 * plus2, T.All(lambda[0]));
                 site += layerPitch;
-                *(T*)(offspring + site) = NextDensity(*(T*)(parents + site), T.All(sigma[1]), plus1 * minus2, T.All(lambda[1]));
+                *(T*)(offspring + site) = NextDensity((T*)(parents + site), T.All(sigma[1]), plus1 * minus2, T.All(lambda[1]));
                 site += layerPitch;
-                *(T*)(offspring + site) = NextDensity(*(T*)(parents + site), T.All(sigma[2]), minus1 * plus2, T.All(lambda[2]));
+                *(T*)(offspring + site) = NextDensity((T*)(parents + site), T.All(sigma[2]), minus1 * plus2, T.All(lambda[2]));
                 site += layerPitch;
-                *(T*)(offspring + site) = NextDensity(*(T*)(parents + site), T.All(sigma[3]), minus1 * minus2, T.All(lambda[3]));
+                *(T*)(offspring + site) = NextDensity((T*)(parents + site), T.All(sigma[3]), minus1 * minus2, T.All(lambda[3]));
             }
         }
+    }
+
+    /// <summary>Read from a field, these stay in registers. The JIT compiler would make a constant anew for each site.</summary>
+    private struct Limits
+    {
+        public T Zero, One;
     }
 
     private struct Logistic;

@@ -114,6 +114,13 @@ internal sealed class VectorCode
         code.Emit(OpCodes.Stobj, vector);
     }
 
+    /// <summary>Asks for a cache line to be brought into the L2 cache, where the processor can be asked.</summary>
+    public void Prefetch(Operand address)
+    {
+        if (Sse.IsSupported)
+            Call(typeof(Sse).GetMethod(nameof(Sse.Prefetch1))!, address)();
+    }
+
     /// <summary>A constant in every lane.</summary>
     public Operand All(double value) => Broadcast(() => code.Emit(OpCodes.Ldc_R8, value));
 

@@ -13,7 +13,10 @@ namespace Sympatry.Models.Deme.Kernels.Discs;
 /// <param name="unfinished">The address of the sums that are still growing: a vector for each row of each disc.</param>
 /// <param name="scratch">The address that <see cref="DiscCompiler.AllocateScratch"/> gave.</param>
 /// <param name="averages">The address of the averages: for each disc, a vector for each row of its lag and of a whole batch.</param>
-internal delegate void DiscSums(nint sites, nint rowBytes, nint batchBytes, nint unfinished, nint scratch, nint averages);
+/// <param name="toRead">From this address on, a vector is prefetched for each row. That is steadier than bursts between calls.</param>
+/// <param name="toWrite">Likewise.</param>
+internal delegate void DiscSums(
+    nint sites, nint rowBytes, nint batchBytes, nint unfinished, nint scratch, nint averages, nint toRead, nint toWrite);
 
 /// <summary>
 /// Compiles the code that sums sharp discs of given shapes. A row's windows are summed once, and one of them is added to each disc that
@@ -36,31 +39,34 @@ internal sealed class DiscCompiler
     private readonly RowWindows windows;
 
     // Arguments of DiscSums.
-    private readonly Operand batchBytes, unfinished, scratch, averages;
+    private readonly Operand batchBytes, unfinished, scratch, averages, toRead, toWrite;
 
     /// <summary>The bytes from the start of a batch's vectors to the present row's.</summary>
     private readonly LocalBuilder position;
 
     private DiscCompiler(int lanes, Disc[] discs)
     {
-        code = new VectorCode("SumDiscs", lanes, arguments: 6);
+        code = new VectorCode("SumDiscs", lanes, arguments: 8);
         this.discs = discs;
         (batchBytes, unfinished, scratch, averages) = (code.Argument(2), code.Argument(3), code.Argument(4), code.Argument(5));
+        (toRead, toWrite) = (code.Argument(6), code.Argument(7));
         position = code.NewAddress(code.Bytes(0));
-        var stored = code.Offset(code.Offset(scratch, code.Get(position)), code.Bytes(discs.Length * code.VectorBytes));
-        windows = new RowWindows(code, discs, sites: code.Argument(0), rowBytes: code.Argument(1), stored);
+        var stored = code.Offset(code.Offset(scratch, code.Get(position)), code.Bytes((discs.Length + 1) * code.VectorBytes));
+        var ones = code.Load(scratch, discs.Length);
+        windows = new RowWindows(code, discs, sites: code.Argument(0), rowBytes: code.Argument(1), stored, ones);
 
         // The narrower disc comes first, since its windows are the first to be summed.
         foreach (var disc in discs.OrderBy(disc => disc.Reach))
             AddBands(disc);
     }
 
-    /// <summary>The scratch memory holds each disc's weight of a site, and then a batch of each window from 0 to the reach.</summary>
+    /// <summary>It holds each disc's weight of a site, a vector of ones, and a batch of each window from 0 to the reach.</summary>
     public static unsafe nint AllocateScratch(Arena arena, int lanes, Disc[] discs)
     {
-        var scratch = arena.Allocate((discs.Length + ((discs.Max(disc => disc.Reach) + 1) * BatchRows)) * lanes).Start;
+        var scratch = arena.Allocate((discs.Length + 1 + ((discs.Max(disc => disc.Reach) + 1) * BatchRows)) * lanes).Start;
         for (var index = 0; index < discs.Length; index++)
             new Span<double>(scratch + (index * lanes), lanes).Fill(discs[index].SiteWeight);
+        new Span<double>(scratch + (discs.Length * lanes), lanes).Fill(1);
         return (nint)scratch;
     }
 
@@ -104,8 +110,13 @@ internal sealed class DiscCompiler
         code.Set(position, code.Bytes(0));
         code.Repeat(position, batchBytes, () =>
         {
+            if (band == bands[^1])
+                code.Prefetch(code.Offset(toRead, code.Get(position)));
             if (band == bands[0])
+            {
+                code.Prefetch(code.Offset(toWrite, code.Get(position)));
                 windows.SumUpTo(band.HalfWidths.Max());
+            }
             WriteGrowth(band, sums);
             if (band == bands[0])
                 windows.FinishRow();

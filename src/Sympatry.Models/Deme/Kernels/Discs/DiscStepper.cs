@@ -23,11 +23,14 @@ internal sealed unsafe class DiscStepper<T> : Stepper<T>
     private readonly DiscSums bothDiscs, matingDisc;
     private readonly nint bothScratch, matingScratch;
     private readonly int reach;
-    private readonly Prefetcher prefetcher;
+    private readonly Prefetcher forMargins;
 
     // These count doubles.
     private readonly nint rowPitch, sumsPitch, columnPitch, rivalsLength, matesLength;
     private readonly ArenaBuffer gathered, unfinished, averages;
+
+    // How far the prefetching has come, in the rows that the next batch reads and in those that this one breeds into.
+    private double* toRead, toWrite;
 
     public DiscStepper(StepPlan plan, Arena arena, RowTallies<T> tallies)
         : base(plan, tallies)
@@ -39,7 +42,7 @@ internal sealed unsafe class DiscStepper<T> : Stepper<T>
             (DiscCompiler.For(T.Count, discs), DiscCompiler.AllocateScratch(arena, T.Count, discs));
         (bothDiscs, bothScratch) = Compile(competition, mating);
         (matingDisc, matingScratch) = plan.Channels > 1 ? Compile(mating) : (bothDiscs, bothScratch);
-        prefetcher = new Prefetcher(plan.OutgrowsCache);
+        forMargins = new Prefetcher(plan.OutgrowsCache);
 
         rowPitch = StepPlan.OddLines(plan.SegmentLength + T.Count);
         sumsPitch = (competition.HalfWidths.Length + mating.HalfWidths.Length) * T.Count;
@@ -59,12 +62,14 @@ internal sealed unsafe class DiscStepper<T> : Stepper<T>
         for (var first = rows.Start - reach; first < endRow; first += BatchRows)
         {
             var batch = new UnitRange(first, Math.Min(first + BatchRows, endRow));
-            prefetcher.BeginRound();
-            PrefetchOffspring(prefetcher, next, slab, Math.Max(rows.Start, first - reach), BatchRows);
-            present.PrefetchSegment(prefetcher, slab, batch.End, BatchRows);
+            var bred = new UnitRange(Math.Max(rows.Start, first - reach), batch.End - reach);
+            toRead = present.AddressToPrefetch(slab, batch.End);
+            toWrite = next.AddressToPrefetch(slab, bred.Start);
+            forMargins.BeginRound();
+            present.PrefetchMargins(forMargins, slab, batch.End, BatchRows);
             for (var channel = Channel.Total; (int)channel < Plan.Channels; channel++)
                 AverageBatch(present, slab, channel, batch);
-            for (var row = Math.Max(rows.Start, first - reach); row < batch.End - reach; row++)
+            for (var row = bred.Start; row < bred.End; row++)
             {
                 var rivals = averages.Start + ((row + reach - first) * T.Count);
                 var rowAverages = new Averages(rivals, rivals + rivalsLength, matesLength, columnPitch);
@@ -107,14 +112,17 @@ internal sealed unsafe class DiscStepper<T> : Stepper<T>
         var isTotal = channel == Channel.Total;
         var sumDiscs = isTotal ? bothDiscs : matingDisc;
         var scratch = isTotal ? bothScratch : matingScratch;
+        nint rowBytes = pitch * sizeof(double), batchBytes = rows * sizeof(T);
         var skipped = columns.Start / T.Count;
         var sums = unfinished.Start + ((((int)channel * (Plan.SlabWidth / T.Count)) + skipped) * sumsPitch);
         var into = averages.Start + (skipped * columnPitch) + (isTotal ? 0 : rivalsLength + ((int)channel * matesLength));
         for (var end = sites + columns.Count; sites < end; sites += T.Count, sums += sumsPitch, into += columnPitch)
         {
             Debug.Assert(unfinished.Contains(sums, sumsPitch) && averages.Contains(into, matesLength + (isTotal ? rivalsLength : 0)));
-            prefetcher.Tick();
-            sumDiscs((nint)sites, pitch * sizeof(double), rows * sizeof(T), (nint)sums, scratch, (nint)into);
+            forMargins.Tick();
+            sumDiscs((nint)sites, rowBytes, batchBytes, (nint)sums, scratch, (nint)into, (nint)toRead, (nint)toWrite);
+            toRead += BatchRows * T.Count;
+            toWrite += BatchRows * T.Count;
         }
     }
 }

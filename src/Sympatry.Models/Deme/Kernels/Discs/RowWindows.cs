@@ -17,7 +17,7 @@ internal sealed class RowWindows
 
     private readonly VectorCode code;
     private readonly Disc[] discs;
-    private readonly Operand rowBytes, stored;
+    private readonly Operand rowBytes, stored, ones;
     private readonly LocalBuilder row;
     private readonly int reach;
 
@@ -26,12 +26,13 @@ internal sealed class RowWindows
     private Operand? widest, left, right;
 
     /// <param name="stored">The address of the present row's window of half-width 0. The others follow, a batch apart.</param>
-    public RowWindows(VectorCode code, Disc[] discs, Operand sites, Operand rowBytes, Operand stored)
+    public RowWindows(VectorCode code, Disc[] discs, Operand sites, Operand rowBytes, Operand stored, Operand ones)
     {
         this.code = code;
         this.discs = discs;
         this.rowBytes = rowBytes;
         this.stored = stored;
+        this.ones = ones;
         reach = discs.Max(disc => disc.Reach);
         row = code.NewAddress(sites);
     }
@@ -71,7 +72,9 @@ internal sealed class RowWindows
         var outerRight = code.Keep(Site(half + 1));
         var rightEnd = code.Keep(code.Between(right!, outerRight));
         (left, right) = (outerLeft, outerRight);
-        return code.Add(leftEnd, rightEnd);
+
+        // The same sum to the last bit. AMD's processors have other units for it than for additions, which are all busy here.
+        return code.MultiplyAdd(leftEnd, ones, rightEnd);
     }
 
     private Operand Site(int column) => code.Load(code.Offset(code.Get(row), code.Bytes(column * sizeof(double))), 0);

@@ -64,7 +64,8 @@ internal sealed unsafe class BlockStepper<T> : TransformStepper<T>
             WhileReading.BeginRound();
             foreach (var columns in densities)
                 columns.From(row - rows.Start).PrefetchRows(WhileReading, T.Count);
-            present.PrefetchSegment(WhileReading, slab, strip.End, T.Count);
+            present.PrefetchSlab(WhileReading, slab, strip.End, T.Count);
+            present.PrefetchMargins(WhileReading, slab, strip.End, T.Count);
             largest = Math.Max(largest, TransformStrip(present, slab, strip, densities, place: row - rows.Start));
         }
         foreach (var columns in densities)

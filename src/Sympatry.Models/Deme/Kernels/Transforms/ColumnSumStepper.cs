@@ -84,7 +84,8 @@ internal sealed unsafe class ColumnSumStepper<T> : TransformStepper<T>
         for (var row = rows.Start; row < rows.End; row += T.Count, place += T.Count)
         {
             WhileReading.BeginRound();
-            present.PrefetchSegment(WhileReading, slab, row + T.Count, T.Count);
+            present.PrefetchSlab(WhileReading, slab, row + T.Count, T.Count);
+            present.PrefetchMargins(WhileReading, slab, row + T.Count, T.Count);
             var strip = new UnitRange(row, Math.Min(row + T.Count, rows.End));
             largest = Math.Max(largest, TransformStrip(present, slab, strip, densities, place));
         }

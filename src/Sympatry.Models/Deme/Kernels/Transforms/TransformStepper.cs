@@ -143,7 +143,7 @@ internal abstract unsafe class TransformStepper<T> : Stepper<T>
     {
         WhileBreeding.BeginRound();
         present.PrefetchSlab(WhileBreeding, slab, row, T.Count);
-        PrefetchOffspring(WhileBreeding, next, slab, row, T.Count);
+        next.PrefetchSlab(WhileBreeding, slab, row, T.Count);
     }
 
     /// <summary>Puts the rows' segments in a strip, by column. The slab's own part of a single layer is read where it lies.</summary>
