@@ -18,7 +18,7 @@ public sealed class SameBytesTests
         (await RunAsync("--out plain --threads 1 --tiles 1")).Succeeded();
         workspace.Environment["DOTNET_EnableAVX512"] = "0";
         (await RunAsync("--out avx2 --threads 2 --tiles 3")).Succeeded();
-        workspace.Environment["DOTNET_EnableAVX2"] = "0";
+        workspace.Environment["DOTNET_EnableAVX"] = "0";
         workspace.Environment["LC_ALL"] = workspace.Environment["LANG"] = "de_DE.UTF-8";
         (await RunAsync("--out narrow --threads 2 --tiles 7")).Succeeded();
 

@@ -1,3 +1,4 @@
+using Sympatry.Modeling;
 using Sympatry.Modeling.Parameters;
 using Sympatry.Models.Deme;
 using Sympatry.Models.Deme.Kernels;
@@ -34,6 +35,15 @@ public sealed class PlanTests
             Assert.InRange(width, ((plan.Slabs - 1) * plan.SlabWidth) + 1, plan.Slabs * plan.SlabWidth);
             Assert.InRange(height, ((plan.Blocks.Count - 1) * plan.Blocks.Own) + 1, plan.Blocks.Count * plan.Blocks.Own);
         }
+    }
+
+    [Fact]
+    public void Sharp_discs_are_summed_where_the_population_is_too_dense_for_transforms()
+    {
+        var values = Defaults.With("competition_radius", 24);
+        Assert.NotEqual(Method.Discs, Plan(values).Method);
+        Assert.Equal(Method.Discs, Plan(values.With("crowding", new CurveValue(new Curve([0, 500], [1, 0])))).Method);
+        Assert.Equal(Method.Discs, Plan(values.With("habitat", new InputValue(Map.Uniform(128, 128, 500)))).Method);
     }
 
     [Fact]

@@ -51,8 +51,9 @@ internal sealed class StepCosts(DemeRules rules)
     {
         var discs = Discs();
 
-        // Such averages would spoil a transform, but not the sums of discs.
-        if (discs is not null && rules.Habitat is { LargestCapacity: > Peaks.MaxFastCapacity })
+        // Large averages would spoil a transform, but not the sums of discs.
+        var usualDensity = (rules.Habitat?.LargestCapacity ?? 1) * Math.Max(1, rules.Thriving?.Density ?? 1);
+        if (discs is not null && usualDensity > Peaks.MaxFastCapacity)
             return discs.Value;
         var cheapest = discs;
         foreach (var layout in TransformLayouts())

@@ -12,14 +12,23 @@ internal delegate void Operand();
 /// Writes a method of vector arithmetic in IL. It uses the runtime's own vector types and calls no helper. So the JIT compiler folds loads
 /// into the arithmetic, and has nothing to inline, which it would stop doing in a long method. Such a method checks no bounds.
 /// </summary>
+/// <remarks>
+/// Without AVX, as on Arm, a register holds only two of four lanes. The method then runs twice, on each half of every vector in memory.
+/// </remarks>
 internal sealed class VectorCode
 {
+    private const int HalfBytes = 2 * sizeof(double);
+
     private readonly DynamicMethod method;
     private readonly ILGenerator code;
     private readonly int lanes;
 
-    // Vector512<double> and Vector512, or those of 256 bits.
+    // Vector512<double> and Vector512, or those of fewer bits.
     private readonly Type vector, functions;
+
+    // Only for a method that runs twice: where it starts, and the bytes from the start of a vector to the present half.
+    private readonly Label again;
+    private readonly LocalBuilder? half;
 
     /// <param name="arguments">How many the method takes. Each is an address or a number of bytes.</param>
     public VectorCode(string name, int lanes, int arguments)
@@ -29,11 +38,18 @@ internal sealed class VectorCode
         method.InitLocals = false;
         code = method.GetILGenerator();
         this.lanes = lanes;
-        (vector, functions) = lanes == 8 ? (typeof(Vector512<double>), typeof(Vector512)) : (typeof(Vector256<double>), typeof(Vector256));
+        (vector, functions) = lanes == 8 ? (typeof(Vector512<double>), typeof(Vector512))
+            : Avx.IsSupported ? (typeof(Vector256<double>), typeof(Vector256))
+            : (typeof(Vector128<double>), typeof(Vector128));
+        if (Avx.IsSupported)
+            return;
+        half = NewAddress(Bytes(0));
+        again = code.DefineLabel();
+        code.MarkLabel(again);
     }
 
-    /// <summary>Whether this processor has <see cref="Between"/>.</summary>
-    public static bool CanShuffle => Avx.IsSupported;
+    /// <summary>Whether this processor has <see cref="Between"/>, and a quick <see cref="MultiplyAdd"/>.</summary>
+    public static bool CanShuffle => Fma.IsSupported;
 
     public int VectorBytes => lanes * sizeof(double);
 
@@ -43,6 +59,11 @@ internal sealed class VectorCode
     public TDelegate Finish<TDelegate>()
         where TDelegate : Delegate
     {
+        if (half is not null)
+        {
+            Advance(half, Bytes(HalfBytes));
+            GoBackUnlessReached(again, half, Bytes(VectorBytes));
+        }
         code.Emit(OpCodes.Ret);
         return method.CreateDelegate<TDelegate>(target: null);
     }
@@ -103,13 +124,13 @@ internal sealed class VectorCode
     /// <summary>The vector that lies some vectors past an address.</summary>
     public Operand Load(Operand address, int vectors) => () =>
     {
-        Offset(address, Bytes(vectors * VectorBytes))();
+        AddressOf(address, vectors)();
         code.Emit(OpCodes.Ldobj, vector);
     };
 
     public void Store(Operand address, int vectors, Operand value)
     {
-        Offset(address, Bytes(vectors * VectorBytes))();
+        AddressOf(address, vectors)();
         value();
         code.Emit(OpCodes.Stobj, vector);
     }
@@ -161,10 +182,18 @@ internal sealed class VectorCode
         var start = code.DefineLabel();
         code.MarkLabel(start);
         body();
+        GoBackUnlessReached(start, counter, limit);
+    }
+
+    private void GoBackUnlessReached(Label start, LocalBuilder counter, Operand limit)
+    {
         Get(counter)();
         limit();
         code.Emit(OpCodes.Blt_Un, start);
     }
+
+    private Operand AddressOf(Operand address, int vectors) =>
+        Offset(half is null ? address : Offset(address, Get(half)), Bytes(vectors * VectorBytes));
 
     private Operand Broadcast(Operand number) => Call(functions.GetMethod(nameof(Vector256.Create), 0, [typeof(double)])!, number);
 

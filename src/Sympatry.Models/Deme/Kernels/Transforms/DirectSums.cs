@@ -13,7 +13,6 @@ internal sealed unsafe class DirectSums<T>(StepPlan plan, Arena arena)
     //   |------------ pitch -------------|
     private readonly int pitch = StepPlan.RoundUp(plan.SlabWidth + (2 * plan.HaloColumns), StepPlan.Group) + StepPlan.Group;
     private readonly ArenaBuffer rowPair = arena.Allocate(2 * (plan.SlabWidth + (2 * plan.HaloColumns) + (2 * StepPlan.Group)));
-
     private readonly SpectralWeights<T> fitted = plan.Weights<T>();
 
     public void AverageRivals(Field present, int slab, int row, in Averages into) =>
