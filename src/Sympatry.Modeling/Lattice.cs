@@ -62,9 +62,13 @@ public abstract class Lattice<T> : ModelRules
     {
         private readonly RowWindow<T> window;
 
-        internal Site(RowWindow<T> window, int x)
+        // Whether no column within reach wraps. It is a constant where a rule is inlined, and only one kind of lookup is then compiled.
+        private readonly bool isInterior;
+
+        internal Site(RowWindow<T> window, int x, bool isInterior = false)
         {
             this.window = window;
+            this.isInterior = isInterior;
             X = x;
         }
 
@@ -84,10 +88,10 @@ public abstract class Lattice<T> : ModelRules
         public T this[int dx, int dy]
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => window.At(X, dx, dy);
+            get => window.At(X, dx, dy, isInterior);
 
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            set => window.Writable(X, dx, dy) = value;
+            set => window.Writable(X, dx, dy, isInterior) = value;
         }
     }
 }

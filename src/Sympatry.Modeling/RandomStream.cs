@@ -36,7 +36,8 @@ public sealed class RandomStream(Xoshiro256 start)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Chance(double probability)
     {
-        if (double.IsNaN(probability))
+        // Only NaN fails this comparison, which takes one branch less than IsNaN.
+        if (!(probability >= double.NegativeInfinity))
             throw ChanceIsNotANumber();
         return generator.Uniform() < probability;
     }

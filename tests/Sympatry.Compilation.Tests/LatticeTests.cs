@@ -57,7 +57,7 @@ public sealed class LatticeTests
     public void Rows_that_take_turns_give_what_a_plain_loop_over_one_row_after_another_does(string order)
     {
         var model = Compile(Mixer);
-        foreach (var (width, height, reach) in ((int, int, int)[])[(7, 31, 1), (1, 13, 0), (2, 26, 2), (1, 2, 3), (33, 12, 1)])
+        foreach (var (width, height, reach) in ((int, int, int)[])[(7, 31, 1), (1, 13, 0), (2, 26, 2), (1, 2, 3), (33, 12, 1), (8, 40, 2), (3, 20, 1)])
         {
             var values = ParameterValues.Defaults(model)
                 .With("order", order).With("width", width).With("height", height).With("reach", reach);

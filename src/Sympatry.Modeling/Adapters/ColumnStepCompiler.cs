@@ -1,9 +1,23 @@
 using System.Reflection;
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
 
 namespace Sympatry.Modeling.Adapters;
 
-/// <summary>Steps the site in column <paramref name="x"/> of each lane's row.</summary>
+/// <summary>Which site of each lane's row a <see cref="ColumnStep{T}"/> steps.</summary>
+internal enum ColumnKind
+{
+    /// <summary>That in column x, whose neighbours may wrap.</summary>
+    Side,
+
+    /// <summary>That in column x, which is among the <see cref="LatticeGeometry.InteriorColumns"/>.</summary>
+    Interior,
+
+    /// <summary>One that the lane draws for itself, from the columns below x.</summary>
+    Random,
+}
+
+/// <summary>Steps one site of each lane's row.</summary>
 internal delegate void ColumnStep<T>(RowWindow<T> first, RowWindow<T> second, RowWindow<T> third, RowWindow<T> fourth, int x)
     where T : unmanaged;
 
@@ -15,7 +29,7 @@ internal static class ColumnStepCompiler<T>
     where T : unmanaged
 {
     /// <summary>Gives a method that becomes a <see cref="ColumnStep{T}"/> once it is bound to any rules of the same type.</summary>
-    public static DynamicMethod Compile(Lattice<T> rules)
+    public static DynamicMethod Compile(Lattice<T> rules, ColumnKind kind)
     {
         var step = new Action<Lattice<T>.Site>(rules.Step).Method;
         var setLane = typeof(ModelRules).GetProperty(nameof(ModelRules.Lane), BindingFlags.Instance | BindingFlags.NonPublic)!.SetMethod!;
@@ -32,14 +46,24 @@ internal static class ColumnStepCompiler<T>
             code.Emit(OpCodes.Conv_I);
             code.Emit(OpCodes.Call, setLane);
 
-            // rules.Step(new Site(the lane's window, x));
+            // rules.Step(new Site(the lane's window, x, isInterior));
             code.Emit(OpCodes.Ldarg_0);
             code.Emit(OpCodes.Ldarg_S, (byte)(1 + lane));
             code.Emit(OpCodes.Ldarg_S, (byte)(arguments.Length - 1));
+            if (kind == ColumnKind.Random)
+            {
+                // DrawColumn(x, rules) takes the place of x.
+                code.Emit(OpCodes.Ldarg_0);
+                code.Emit(OpCodes.Call, new Func<int, ModelRules, int>(DrawColumn).Method);
+            }
+            code.Emit(OpCodes.Ldc_I4, kind == ColumnKind.Interior ? 1 : 0);
             code.Emit(OpCodes.Newobj, Lattice<T>.Site.Constructor);
             code.Emit(OpCodes.Call, step);
         }
         code.Emit(OpCodes.Ret);
         return method;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int DrawColumn(int width, ModelRules rules) => rules.Random.Generator.Below(width);
 }

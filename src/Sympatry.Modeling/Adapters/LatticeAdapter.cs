@@ -11,7 +11,7 @@ namespace Sympatry.Modeling.Adapters;
 internal sealed class LatticeAdapter<T> : RulesAdapter
     where T : unmanaged
 {
-    private DynamicMethod? columnStep;
+    private readonly DynamicMethod?[] columnSteps = new DynamicMethod?[Enum.GetValues<ColumnKind>().Length];
 
     public LatticeAdapter(RulesDeclaration declaration)
     {
@@ -52,9 +52,9 @@ internal sealed class LatticeAdapter<T> : RulesAdapter
     public Lattice<T> CreateRules(ParameterValues values) => (Lattice<T>)Declaration.Create(values);
 
     /// <summary>Bound to a tile's own instance of the rules.</summary>
-    public ColumnStep<T> ColumnStepOf(Lattice<T> rules)
+    public ColumnStep<T> ColumnStepOf(Lattice<T> rules, ColumnKind kind)
     {
-        columnStep ??= ColumnStepCompiler<T>.Compile(rules);
+        var columnStep = columnSteps[(int)kind] ??= ColumnStepCompiler<T>.Compile(rules, kind);
         return columnStep.CreateDelegate<ColumnStep<T>>(rules);
     }
 

@@ -1,4 +1,5 @@
 using Sympatry.Modeling.Parameters;
+using Sympatry.Modeling.Simulations;
 
 namespace Sympatry.Modeling.Adapters;
 
@@ -51,6 +52,9 @@ internal sealed record LatticeGeometry(int Width, int Height, int Reach, UpdateO
     public int RowsUpdatedBeyondTile(int phasesLeft) => Order == UpdateOrder.Simultaneous ? Reach : 2 * Reach * (phasesLeft + 1);
 
     public int Wrap(int row) => ((row % Height) + Height) % Height;
+
+    /// <summary>The columns whose neighbours need no wrapping. A narrow lattice has none.</summary>
+    public UnitRange InteriorColumns => Width > 2 * Reach ? new(Reach, Width - Reach) : new(0, 0);
 
     public int WrapColumn(int column) => ((column % Width) + Width) % Width;
 

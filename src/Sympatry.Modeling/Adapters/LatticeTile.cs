@@ -15,10 +15,17 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
     /// <summary>Every tile has a copy, so all take the phases in the same order.</summary>
     private readonly RandomStream phaseStream = new(seed.Stream(unit: -1));
 
-    private readonly ColumnStep<T> stepColumn = adapter.ColumnStepOf(rules);
+    private readonly UnitRange interior = rows.Geometry.InteriorColumns;
     private readonly double[] sums = new double[adapter.SiteObservables.Count];
 
     public override IReadOnlyList<int> Peers => rows.Peers;
+
+    // Each is compiled only if the order needs it.
+    private ColumnStep<T> StepSide => field ??= adapter.ColumnStepOf(rules, ColumnKind.Side);
+
+    private ColumnStep<T> StepInterior => field ??= adapter.ColumnStepOf(rules, ColumnKind.Interior);
+
+    private ColumnStep<T> StepRandom => field ??= adapter.ColumnStepOf(rules, ColumnKind.Random);
 
     public override void Initialize()
     {
@@ -147,9 +154,16 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
     private void UpdateLanes(int lanes, int visits)
     {
         var isRandom = geometry.Order == UpdateOrder.RandomSequential;
-        if (!isRandom && lanes == ModelRules.Lanes)
+        if (isRandom && lanes == ModelRules.Lanes)
         {
-            SweepAllLanes(visits);
+            VisitInAllLanes(visits);
+            return;
+        }
+        if (lanes == ModelRules.Lanes)
+        {
+            SweepAllLanes(StepSide, 0, interior.Start);
+            SweepAllLanes(StepInterior, interior.Start, interior.End);
+            SweepAllLanes(StepSide, interior.End, geometry.Width);
             return;
         }
         for (var visit = 0; visit < visits; visit++)
@@ -157,18 +171,25 @@ internal sealed class LatticeTile<T>(LatticeAdapter<T> adapter, Lattice<T> rules
             for (var lane = 0; lane < lanes; lane++)
             {
                 rules.Lane = lane;
-                rules.Step(new(windows[lane], isRandom ? rules.Random.Generator.Below(geometry.Width) : visit));
+                rules.Step(new(windows[lane], isRandom ? ColumnStepCompiler<T>.DrawColumn(geometry.Width, rules) : visit));
             }
         }
     }
 
-    private void SweepAllLanes(int width)
+    private void SweepAllLanes(ColumnStep<T> step, int start, int end)
     {
         // Locals keep these in registers through the loop.
-        var step = stepColumn;
         var (first, second, third, fourth) = (windows[0], windows[1], windows[2], windows[3]);
-        for (var x = 0; x < width; x++)
+        for (var x = start; x < end; x++)
             step(first, second, third, fourth, x);
+    }
+
+    private void VisitInAllLanes(int visits)
+    {
+        var (step, width) = (StepRandom, geometry.Width);
+        var (first, second, third, fourth) = (windows[0], windows[1], windows[2], windows[3]);
+        for (var visit = 0; visit < visits; visit++)
+            step(first, second, third, fourth, width);
     }
 
     private void PutStreamsAway()

@@ -62,7 +62,7 @@ internal sealed class RowSumCompiler<T>
     {
         foreach (var (observable, sum) in terms)
         {
-            // sum += rules.Observable(new Site(window, x)); where a bool is 0 or 1.
+            // sum += rules.Observable(new Site(window, x, isInterior: false)); where a bool is 0 or 1.
             code.Emit(OpCodes.Ldloc, sum);
             if (!observable.IsStatic)
             {
@@ -71,6 +71,7 @@ internal sealed class RowSumCompiler<T>
             }
             code.Emit(OpCodes.Ldarg_1);
             code.Emit(OpCodes.Ldloc, x);
+            code.Emit(OpCodes.Ldc_I4_0);
             code.Emit(OpCodes.Newobj, Lattice<T>.Site.Constructor);
             code.Emit(observable.IsStatic ? OpCodes.Call : OpCodes.Callvirt, observable);
             code.Emit(OpCodes.Conv_R8);

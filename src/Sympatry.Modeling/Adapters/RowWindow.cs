@@ -15,8 +15,9 @@ internal enum RowAccess
 
 /// <summary>The row that a lattice's rules are working on, with the rows within their reach.</summary>
 /// <remarks>
-/// Its lookups are compiled into the user's rule, so they use pointers, and have no branch but the check of the reach. That is one
-/// comparison for all of a rule's constant offsets. It keeps every index in bounds, since a site's column is below the width.
+/// Its lookups are compiled into the user's rule, so they use pointers, and check only the reach. That is one comparison for all of a
+/// rule's constant offsets. It keeps every index in bounds, since a site's column is below the width, and an interior site is at least
+/// the reach away from both sides.
 /// </remarks>
 /// <param name="tile">Owns the pinned arrays that the pointers lead into, and so keeps them for as long as a site can be used.</param>
 internal sealed unsafe class RowWindow<T>(TileRows<T> tile)
@@ -58,21 +59,23 @@ internal sealed unsafe class RowWindow<T>(TileRows<T> tile)
     public ref T Own(int x) => ref ownRow[(uint)x];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref T At(int x, int dx, int dy)
+    public ref T At(int x, int dx, int dy, bool isInterior)
     {
         // Squares need no branch on the sign, which a random offset would mispredict.
         if (maxSquaredOffset < (long)dx * dx || maxSquaredOffset < (long)dy * dy)
             throw OutOfReach(dx, dy);
-        var row = (T*)Unsafe.Add(ref around[MaxReach], dy);
-        return ref row[(uint)columns[(nint)(uint)x + dx]];
+        var column = (nint)(uint)x + dx;
+        if (!isInterior)
+            column = (nint)(uint)columns[column];
+        return ref ((T*)Unsafe.Add(ref around[MaxReach], dy))[column];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref T Writable(int x, int dx, int dy)
+    public ref T Writable(int x, int dx, int dy, bool isInterior)
     {
         if (access == RowAccess.ReadingNeighbours)
             throw ReadOnly();
-        return ref At(x, dx, dy);
+        return ref At(x, dx, dy, isInterior);
     }
 
     private static TElement* AddressOf<TElement>(TElement[] pinned)
