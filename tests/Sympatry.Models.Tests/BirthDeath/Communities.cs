@@ -46,6 +46,30 @@ internal static class Communities
         return (sample.Mean, sample.StandardDeviation / Math.Sqrt(sample.Count));
     }
 
+    /// <summary>Compares each observable's mean over a history, which starts from a few individuals of fitness 0.</summary>
+    public static void AssertAveragesOfPlainTwin(ParameterValues rules, int steps)
+    {
+        const int Individuals = 20, Replicas = 150;
+        var values = rules.With("individuals", Individuals).From([Individuals], [0]);
+        var density = values.Curve("fitness_density");
+        var tuned = Enumerable.Range(0, Replicas).Select(replica => After(values, 0, run => run.Average(steps), replica)).ToList();
+        var plain = Enumerable.Range(0, Replicas).Select(replica =>
+        {
+            var twin = new PlainCommunity(BirthDeathRules.From(values), [(Individuals, 0)], replica) { Density = density };
+            return Enumerable.Range(0, steps).Select(_ =>
+            {
+                twin.Step();
+                return PlainCommunity.Observe(twin.Species);
+            }).ToList();
+        }).ToList();
+
+        foreach (var name in tuned[0].Keys)
+        {
+            var expected = MeanAndError(plain.Select(history => history.Average(step => step[name])));
+            AssertWithinFiveErrors(expected, MeanAndError(tuned.Select(means => means[name])), name);
+        }
+    }
+
     public static void AssertWithinFiveErrors(
         (double Mean, double Error) expected, (double Mean, double Error) measured, string quantity) =>
         Assert.True(

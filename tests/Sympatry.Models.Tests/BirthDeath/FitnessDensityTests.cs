@@ -46,24 +46,9 @@ public sealed class FitnessDensityTests
     [InlineData(4, Infinity, 0.8)]
     public void A_random_curve_has_the_averages_of_the_plain_twin_at_any_beta(int seed, double beta, double end)
     {
-        const int Individuals = 20, Steps = 20, Replicas = 150;
         var curve = Curves.Random(new Random(seed), 9, end);
-        var values = Values(0.4, 0.7, beta).From([Individuals], [0]).With(Key, curve);
-        var tuned = Enumerable.Range(0, Replicas).Select(replica => After(values, 0, run => run.Average(Steps), replica)).ToList();
-        var plain = Enumerable.Range(0, Replicas).Select(replica =>
-        {
-            var twin = new PlainCommunity(BirthDeathRules.From(values), [(Individuals, 0)], replica) { Density = curve };
-            return Enumerable.Range(0, Steps).Select(_ =>
-            {
-                twin.Step();
-                return PlainCommunity.Observe(twin.Species);
-            }).ToList();
-        }).ToList();
-        foreach (var name in tuned[0].Keys)
-        {
-            var expected = MeanAndError(plain.Select(history => history.Average(step => step[name])));
-            AssertWithinFiveErrors(expected, MeanAndError(tuned.Select(means => means[name])), name);
-        }
+        var values = Values(0.4, 0.7, beta, individuals: 20).With(Key, curve);
+        AssertAveragesOfPlainTwin(values, steps: 20);
 
         using var whole = LocalSimulation.Start(Engine, values);
         using var resumed = new LocalSimulation(Engine, values);

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Sympatry.Modeling.Numerics;
+using Sympatry.Modeling.Simulations;
 using Sympatry.Models.BirthDeath;
 using Sympatry.Models.BirthDeath.Sampling;
 using static Sympatry.Models.BirthDeath.Sampling.SamplerKind;
@@ -60,29 +61,8 @@ public sealed class SamplingTests
     [InlineData(0.2, 0.7, 600, 0.5)]
     [InlineData(0.2, 0.7, 5000, 0.5)]
     [InlineData(0.1, 0.3, Infinity, 2)]
-    public void A_long_history_has_the_averages_of_the_plain_twin(double alpha, double gamma, double beta, double kappa)
-    {
-        const int Individuals = 20;
-        const int Steps = 30;
-        const int Replicas = 150;
-        var values = Values(alpha, gamma, beta, kappa).From([Individuals], [0]);
-        var tuned = Enumerable.Range(0, Replicas).Select(replica => After(values, 0, run => run.Average(Steps), replica)).ToList();
-        var plain = Enumerable.Range(0, Replicas).Select(replica =>
-        {
-            var twin = new PlainCommunity(BirthDeathRules.From(values), [(Individuals, 0)], replica);
-            return Enumerable.Range(0, Steps).Select(_ =>
-            {
-                twin.Step();
-                return PlainCommunity.Observe(twin.Species);
-            }).ToList();
-        }).ToList();
-
-        foreach (var name in tuned[0].Keys)
-        {
-            var expected = MeanAndError(plain.Select(history => history.Average(step => step[name])));
-            AssertWithinFiveErrors(expected, MeanAndError(tuned.Select(means => means[name])), name);
-        }
-    }
+    public void A_long_history_has_the_averages_of_the_plain_twin(double alpha, double gamma, double beta, double kappa) =>
+        AssertAveragesOfPlainTwin(Values(alpha, gamma, beta, kappa), steps: 30);
 
     // The fit fill every slot that the cutoff is sampled from, so the first cutoff lists too many.
     [Theory]
@@ -116,6 +96,7 @@ public sealed class SamplingTests
     // A founder's lineage is then removed only uniformly, and its mean share follows from that. This size is also prefetched.
     [Theory]
     [InlineData(Bands, 20)]
+    [InlineData(Bands, 28)]
     [InlineData(Tree, 100)]
     [InlineData(TieredTree, 5000)]
     [InlineData(Heap, Infinity)]
@@ -135,6 +116,30 @@ public sealed class SamplingTests
         AssertWithinFiveErrors((expected, error), (founders.Average(), 0), "founders");
     }
 
+    // At this size and β the bands' weights are scaled afresh as the unfit come or go. The tree needs no scale.
+    [Theory]
+    [InlineData(0.3, 20)]
+    [InlineData(2, 0)]
+    public void Bands_that_rescale_their_weights_draw_as_the_tree_does_and_resume_exactly(double gamma, double kappa)
+    {
+        const int Individuals = 20_000, Replicas = 30;
+        var values = Values(alpha: 0.3, gamma, beta: 28, kappa).From([Individuals / 2, Individuals / 2], [1, 0.9]);
+        var scenario = new BirthDeathScenario(values);
+        Assert.Equal(Bands, scenario.Sampler.Kind);
+        AssertWithinFiveErrors(TotalFitness(Tree), TotalFitness(Bands), "total fitness");
+
+        using var whole = LocalSimulation.Start(Engine, values);
+        using var resumed = new LocalSimulation(Engine, values);
+        whole.Advance(2);
+        resumed.LoadFrom(whole);
+        whole.Advance(2);
+        resumed.Advance(2);
+        Assert.Equal(whole.Species(), resumed.Species());
+
+        (double, double) TotalFitness(SamplerKind sampler) => MeanAndError(Enumerable.Range(0, Replicas)
+            .Select(replica => SpeciesAfter(steps: 2, scenario, sampler, replica).Sum(kind => kind.Abundance * kind.Fitness)));
+    }
+
     [Theory]
     [InlineData(Pairs, 1000, 1.5, 2)]
     [InlineData(Pairs, 1000, 0, Infinity)]
@@ -142,7 +147,8 @@ public sealed class SamplingTests
     [InlineData(Bands, 1000, 1.5, 3)]
     [InlineData(Bands, 1000, 1.5, 28)]
     [InlineData(Tree, 1000, 1.5, 30)]
-    [InlineData(Tree, 1_000_000, 1.5, 23)]
+    [InlineData(Bands, 1_000_000, 1.5, 28)]
+    [InlineData(Tree, 1_000_000, 1.5, 30)]
     [InlineData(TieredTree, 1000, 1.5, 1301)]
     [InlineData(Heap, 1000, 1.5, Infinity)]
     internal void The_parameters_alone_choose_the_sampler(SamplerKind expected, int individuals, double gamma, double beta) =>

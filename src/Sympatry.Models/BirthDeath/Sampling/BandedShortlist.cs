@@ -17,6 +17,13 @@ internal unsafe struct BandedShortlist : IShortlist
     // Just under ln 2.
     private const double MaxBetaPerWeightBit = 0.69;
 
+    // A double holds every whole number up to 2⁵³.
+    private const int ExactBits = 53;
+    private const double MaxExactTotal = 1L << ExactBits;
+
+    // A batch of the heaviest weights then takes a quarter of that.
+    private const int MaxWeightBits = 42;
+
     // One more band follows the last, and stands for the unlisted. Its only member is whoever was just drawn uniformly, and it adds
     // nothing to the totals. So a try is the same code wherever the draw falls, with no branch to mispredict.
     private readonly Band* bands;
@@ -35,16 +42,11 @@ internal unsafe struct BandedShortlist : IShortlist
     public BandedShortlist(double beta, double range, int individuals, NativeArena memory)
     {
         settings = memory.Allocate<Settings>(1);
-        *settings = new Settings(beta, individuals);
+        *settings = new Settings(beta, individuals, NeededWeightBits(beta, range));
         bandsPerFitness = BandCount / range;
         lists = (CommunitySlot**)memory.Allocate<nint>(1 + IShortlist.MaxStartingMembers(individuals) + (BandCount * Slack));
         bands = memory.Allocate<Band>(BandCount + 1);
-        for (var index = 0; index < BandCount; index++)
-        {
-            var (ceiling, floor) = CeilingFrom(index / bandsPerFitness);
-            bands[index] = new Band { Ceiling = ceiling, Floor = floor, Loss = 1 };
-            new Span<double>(bands[index].Increments, BandCount)[index..].Fill(ceiling);
-        }
+        new Span<Band>(bands, BandCount).Fill(new Band { Loss = 1 });
         bands[BandCount] = new Band { Members = lists };
     }
 
@@ -62,16 +64,19 @@ internal unsafe struct BandedShortlist : IShortlist
                 if (band->Count + Community.BatchSize > band->Capacity)
                     return false;
             }
-            return true;
+            return settings->WeightBits == SafeWeightBits(settings->Individuals)
+                || totals.GrandTotal + (Community.BatchSize * MaxWeight) <= MaxExactTotal;
         }
     }
 
     // Room for a batch, after growth that is enough to make rebuilding rare.
     private readonly int Slack => Community.BatchSize + 100 + (settings->Individuals / (4 * BandCount));
 
-    /// <summary>Whether the smallest weight is at least 1. Weights then differ by less than a factor of 3 within a band.</summary>
+    private readonly double MaxWeight => 1L << settings->WeightBits;
+
+    /// <summary>Whether the smallest weight can be at least 1. Weights then differ by less than a factor of 3 within a band.</summary>
     public static bool CanSample(double beta, double range, int individuals) =>
-        beta * range <= MaxBetaPerWeightBit * WeightBits(individuals);
+        NeededWeightBits(beta, range) <= Math.Max(SafeWeightBits(individuals), MaxWeightBits);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Rebuild(CommunitySlot* slots, ReadOnlySpan<int> members, double cutoff)
@@ -80,6 +85,9 @@ internal unsafe struct BandedShortlist : IShortlist
             band->Capacity = Slack;
         foreach (var slot in members)
             BandOf(slots[slot].Fitness)->Capacity++;
+        var weightBits = WeightBitsFor(cutoff);
+        if (weightBits != settings->WeightBits)
+            SetCeilings(weightBits);
         var start = lists + 1;
         for (var band = bands; band < bands + BandCount; band++)
         {
@@ -150,15 +158,45 @@ internal unsafe struct BandedShortlist : IShortlist
         moved->ListIndex = (int)candidate.Index;
     }
 
-    // The ceilings of the members, and one more for everybody, must add up within the 53 bits that a double holds exactly.
-    private static int WeightBits(int individuals) => 51 - BitOperations.Log2((uint)individuals);
+    // With these, the ceilings of the members and one more for everybody add up exactly, however unfit they all are.
+    private static int SafeWeightBits(int individuals) => ExactBits - 2 - BitOperations.Log2((uint)individuals);
+
+    private static double NeededWeightBits(double beta, double range) => Math.Ceiling(beta * range / MaxBetaPerWeightBit);
+
+    /// <summary>
+    /// A large community at a high β needs more bits than are safe. It gets as many as leave its present weights room to double.
+    /// While those are too few, the unfit are so common that the ceilings of the fit, which are too high, are seldom drawn.
+    /// </summary>
+    private readonly int WeightBitsFor(double cutoff)
+    {
+        var (beta, individuals, needed) = *settings;
+        var safe = SafeWeightBits(individuals);
+        if (needed <= safe)
+            return safe;
+
+        // This is in units of the greatest weight. So far, a band's capacity is its members and the slack.
+        var total = Community.BatchSize + (individuals * PortableMath.Exp(-beta * cutoff));
+        for (var index = 0; index < BandCount; index++)
+            total += (bands[index].Capacity - Slack) * PortableMath.Exp(-beta * index / bandsPerFitness);
+        return (int)Math.Clamp(ExactBits - 2 - Math.ILogB(total), safe, needed);
+    }
+
+    private readonly void SetCeilings(int weightBits)
+    {
+        settings->WeightBits = weightBits;
+        for (var index = 0; index < BandCount; index++)
+        {
+            var band = bands + index;
+            (band->Ceiling, band->Floor) = CeilingFrom(index / bandsPerFitness);
+            new Span<double>(band->Increments, BandCount)[index..].Fill(band->Ceiling);
+        }
+    }
 
     /// <summary>A ceiling on the weights from this fitness up, and the fitness whose weight is just that.</summary>
     private readonly (double Ceiling, double Floor) CeilingFrom(double fitness)
     {
-        double maxWeight = 1L << WeightBits(settings->Individuals);
-        var ceiling = Math.Ceiling(maxWeight * PortableMath.Exp(-settings->Beta * fitness));
-        return (ceiling, PortableMath.Log(maxWeight / ceiling) / settings->Beta);
+        var ceiling = Math.Ceiling(MaxWeight * PortableMath.Exp(-settings->Beta * fitness));
+        return (ceiling, PortableMath.Log(MaxWeight / ceiling) / settings->Beta);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -168,5 +206,9 @@ internal unsafe struct BandedShortlist : IShortlist
         return bands + double.ConvertToIntegerNative<long>(fitness * bandsPerFitness);
     }
 
-    private readonly record struct Settings(double Beta, int Individuals);
+    private record struct Settings(double Beta, int Individuals, double NeededWeightBits)
+    {
+        /// <summary>The weight at fitness 0 is 2 to this power. It is 0 until the first <see cref="Rebuild"/>.</summary>
+        public int WeightBits { get; set; }
+    }
 }

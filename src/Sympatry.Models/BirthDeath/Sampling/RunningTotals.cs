@@ -19,15 +19,17 @@ internal unsafe struct RunningTotals(double unlisted)
     // The last total and the unlisted, in every lane.
     private Vector256<double> grandTotal = Vector256.Create(unlisted);
 
+    public readonly double GrandTotal => grandTotal.ToScalar();
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(Band* band)
     {
         var increments = band->Increments;
         grandTotal += Vector256.Create(band->Ceiling);
-        from0 += Vector512.Load(increments);
-        from8 += Vector512.Load(increments + 8);
-        from16 += Vector512.Load(increments + 16);
-        from24 += Vector512.Load(increments + 24);
+        from0 = Plus(from0, increments);
+        from8 = Plus(from8, increments + 8);
+        from16 = Plus(from16, increments + 16);
+        from24 = Plus(from24, increments + 24);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -35,10 +37,10 @@ internal unsafe struct RunningTotals(double unlisted)
     {
         var increments = band->Increments;
         grandTotal -= Vector256.Create(band->Ceiling);
-        from0 -= Vector512.Load(increments);
-        from8 -= Vector512.Load(increments + 8);
-        from16 -= Vector512.Load(increments + 16);
-        from24 -= Vector512.Load(increments + 24);
+        from0 = Minus(from0, increments);
+        from8 = Minus(from8, increments + 8);
+        from16 = Minus(from16, increments + 16);
+        from24 = Minus(from24, increments + 24);
     }
 
     /// <summary>Picks a band in proportion to the sum of its ceilings. <see cref="Count"/> stands for the unlisted.</summary>
@@ -57,6 +59,17 @@ internal unsafe struct RunningTotals(double unlisted)
         // Each byte now has the sign of one of the 32 differences, so this counts the totals that are below the target.
         return (long)ulong.PopCount(Narrow(low, high).ExtractMostSignificantBits());
     }
+
+    // Without AVX-512, the halves are spelled out in these two so that each load becomes part of its arithmetic instruction.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> Plus(Vector512<double> totals, double* increments) => Vector512.IsHardwareAccelerated
+        ? totals + Vector512.Load(increments)
+        : Vector512.Create(totals.GetLower() + Vector256.Load(increments), totals.GetUpper() + Vector256.Load(increments + 4));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> Minus(Vector512<double> totals, double* increments) => Vector512.IsHardwareAccelerated
+        ? totals - Vector512.Load(increments)
+        : Vector512.Create(totals.GetLower() - Vector256.Load(increments), totals.GetUpper() - Vector256.Load(increments + 4));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong CountBelow(Vector512<double> totals, Vector512<double> target) =>
