@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Sympatry.Modeling.Numerics;
 using Sympatry.Models.Numerics;
 
@@ -15,6 +16,9 @@ internal readonly record struct SpeciesTally(int Species, int Largest, long SumO
 /// </summary>
 internal sealed class SpeciesTable(int capacity) : IDisposable
 {
+    // The counts of this many rows fill a vector.
+    private const int BlockRows = 8;
+
     // Fitness is drawn in whole blocks, which may run past the last row.
     private readonly NativeArray<double> fitness = new(capacity + WideXoshiro.Lanes);
     private readonly NativeArray<long> numbers = new(capacity);
@@ -94,6 +98,10 @@ internal sealed class SpeciesTable(int capacity) : IDisposable
         double totalFitness = 0;
         for (var row = 0; row < counts.Length; row++)
         {
+            // Most migrants soon die out, so whole blocks of the older rows can be skipped. The last row is always looked at.
+            while (row % BlockRows == 0 && row + BlockRows < counts.Length && Vector256.Create<int>(counts[row..]) == Vector256<int>.Zero)
+                row += BlockRows;
+
             // A branch on extinction would be mispredicted often. So every row is copied, and the next overwrites an extinct one.
             var count = counts[row];
             counts[row] = living;

@@ -110,7 +110,9 @@ internal sealed unsafe class ShortlistCommunity<TShortlist> : RejectionCommunity
         var limits = loop->Acceptance.Limits;
         var cutoff = loop->Cutoff;
         var fittest = loop->Fittest;
-        do
+
+        // Each way round the loop has its own test of the words' end. One shared test would cost every event a jump.
+        while (true)
         {
             // The branch on the kind is often mispredicted. With the event read early, the processor recovers sooner.
             // Community keeps Lookahead events after the last, for this read and the next.
@@ -135,6 +137,8 @@ internal sealed unsafe class ShortlistCommunity<TShortlist> : RejectionCommunity
                     if (HasShortlist && victim->Fitness < candidate.Least)
                     {
                         bits += shortlist.WordsPerTry;
+                        if (bits >= loop->BitsEnd)
+                            break;
                         continue;
                     }
                     var gap = victim->Fitness - candidate.Floor;
@@ -143,6 +147,8 @@ internal sealed unsafe class ShortlistCommunity<TShortlist> : RejectionCommunity
                         if (gap <= limits[cell])
                             break;
                         bits += shortlist.WordsPerTry;
+                        if (bits >= loop->BitsEnd)
+                            break;
                         continue;
                     }
                     shortlist.Accept(candidate);
@@ -168,6 +174,8 @@ internal sealed unsafe class ShortlistCommunity<TShortlist> : RejectionCommunity
                         if (gap <= limits[cell])
                             break;
                         bits++;
+                        if (bits >= loop->BitsEnd)
+                            break;
                         continue;
                     }
                     bits++;
@@ -183,10 +191,9 @@ internal sealed unsafe class ShortlistCommunity<TShortlist> : RejectionCommunity
             if (HasShortlist && fitness < cutoff)
                 shortlist.Add(victim, parent);
             current = following;
-            if (++next == loop->End)
+            if (++next == loop->End || bits >= loop->BitsEnd)
                 break;
         }
-        while (bits < loop->BitsEnd);
         loop->Next = next;
         loop->Bits.Next = bits;
         loop->Fittest = fittest;
