@@ -66,7 +66,7 @@ internal sealed unsafe class RowWindow<T>(TileRows<T> tile)
             throw OutOfReach(dx, dy);
         var column = (nint)(uint)x + dx;
         if (!isInterior)
-            column = (nint)(uint)columns[column];
+            column = (nint)(uint)(columns + (uint)x)[dx];
         return ref ((T*)Unsafe.Add(ref around[MaxReach], dy))[column];
     }
 
