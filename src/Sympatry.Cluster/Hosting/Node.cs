@@ -77,7 +77,7 @@ public sealed class Node : IAsyncDisposable
         runtime.Log.Note("handing-over", "Saving this node's work, and handing it over.");
         await WaitUntil(() => runtime.Computing.Count == 0, SaveTimeout, cancellation);
         // Only the coordinator knows whether a job is still on its way here.
-        bool IsReleased() => runtime.Parts.Count == 0 && runtime.MemberHistory.LastAck is not { MayLeave: false };
+        bool IsReleased() => runtime.Parts.Count == 0 && runtime.MemberHistory.IsReleased;
         await WaitUntil(IsReleased, ReleaseTimeout, cancellation);
         await WaitUntil(() => runtime.Computing.Count == 0, SaveTimeout - handingOver.Elapsed, cancellation);
         if (runtime.System is not { } system)

@@ -10,6 +10,7 @@ internal sealed class MemberHistory
     private static readonly TimeSpan ListLostFor = TimeSpan.FromDays(1);
     private readonly ConcurrentDictionary<NodeId, DateTimeOffset> lost = [];
     private volatile NodeReportAck? lastAck;
+    private volatile bool hasReported;
 
     /// <summary>The last answer that this node had from a coordinator.</summary>
     public NodeReportAck? LastAck
@@ -18,8 +19,14 @@ internal sealed class MemberHistory
         set => lastAck = value;
     }
 
+    /// <summary>Once a node has reported, a job may be on its way there, even before any answer has come.</summary>
+    public bool IsReleased => !hasReported || lastAck is { MayLeave: true };
+
     public IEnumerable<string> LostAddresses =>
         lost.Where(node => DateTimeOffset.UtcNow - node.Value < ListLostFor).Select(node => node.Key.Address).Distinct();
+
+    /// <summary>Call before reading whether the node takes work, so that a hand-over cannot miss an offer.</summary>
+    public void OnAboutToReport() => hasReported = true;
 
     /// <summary>False if it was known already.</summary>
     public bool AddLost(NodeId node) => lost.TryAdd(node, DateTimeOffset.UtcNow);

@@ -109,6 +109,7 @@ internal sealed class NodeAgent : ReceiveActor, IWithTimers
             load = (Environment.CpuUsage.TotalTime - cpuSample.Used) / elapsed / Math.Max(settings.Threads, 1);
             cpuSample = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
         }
+        history.OnAboutToReport();
         var report = new NodeReport(self, settings.Threads, settings.MemoryBytes, Environment.WorkingSet, load, isAccepting())
         {
             AllowsCode = settings.AllowsCode,

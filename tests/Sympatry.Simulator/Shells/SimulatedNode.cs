@@ -196,6 +196,7 @@ internal sealed class SimulatedNode
             LeaveOnceReleased();
         if (!Gossip.Usable.Contains(Id) || !reportTimer.OnTick(IsAccepting, databaseFault: null))
             return;
+        Machine.History.OnAboutToReport();
         var report = new NodeReport(Id, Machine.Settings.Threads, Machine.Settings.MemoryBytes, 0, 0, IsAccepting);
         reportTimer.OnSent(report);
         SendToCoordinator(host => host.Tell(coordinator =>
@@ -213,7 +214,7 @@ internal sealed class SimulatedNode
 
     private void LeaveOnceReleased()
     {
-        var isReleased = !Parts.Any(part => part.Job is not null) && Machine.History.LastAck is not { MayLeave: false };
+        var isReleased = !Parts.Any(part => part.Job is not null) && Machine.History.IsReleased;
         var waited = Machine.Now - handOverBegan;
         var hasSaved = !Parts.Any(part => part.IsComputing) && waited > TimeSpan.FromSeconds(10);
         if (!isReleased && !hasSaved && waited < MaxHandOver)
