@@ -23,12 +23,13 @@ internal sealed unsafe class CapacityRows(StepPlan plan)
     public static T OnHabitat<T>(T value, T capacity)
         where T : unmanaged, ILanes<T> => T.ZeroIfBelow(value, capacity, T.All(double.Epsilon));
 
-    /// <summary>It never faults, so it may run past the map's end. While averages are summed, the fields keep memory busy enough.</summary>
+    /// <summary>It never faults, so it may run past the map's end.</summary>
+    /// <remarks>Fetched in this way, the map does not push the fields out of the last cache.</remarks>
     [MethodImpl(AggressiveInlining)]
     public static void Prefetch(double* capacity)
     {
         if (Sse.IsSupported)
-            Sse.Prefetch1(capacity);
+            Sse.PrefetchNonTemporal(capacity);
     }
 
     /// <summary>A pass down a slab meets a new small page in every row, which on a large map costs more than the division.</summary>
